@@ -53,3 +53,20 @@ def test_one_real_group_split_at_random(rng, n):
     theirs = 1 - np.array([estimate_pi0(tests, "smoother").pi0 for tests in draws])
     assert np.mean(ours**2) < np.mean(theirs**2) and within_error(ours**2 - (0.7 * theirs) ** 2, 0)
     assert within_error([fit.interval()[1] < 1 for fit in fits], 0.1)
+
+
+@pytest.mark.parametrize(
+    ("data", "pi0", "adjusted", "proved", "factors"),
+    [
+        (lambda: datasets.leukaemia().select("NEG", "BCR/ABL"), 0.91484, 0.91484, 0.00412, 36),
+        (datasets.lymphoma, 0.99180, 0.99180, 0, 40),
+        (datasets.bladder, 0.19942, 0.61804, 0.44896, 25),
+        (lambda: datasets.bladder().select("Normal", "Cancer"), 0.33519, 0.91165, 0.32533, 21),
+    ],
+)
+def test_calibrated_keeps_its_released_values(data, pi0, adjusted, proved, factors):
+    """Stored reports name this method. Its search stops within 0.001 of the best fit."""
+    data = data()
+    fit = estimate_pi0(linear_test(data.matrix, data.samples["group"], moderate=True), "calibrated")
+    found = [fit.pi0, *(fit.details[name] for name in ("adjusted", "proved", "factors"))]
+    assert found == pytest.approx([pi0, adjusted, proved, factors], abs=1e-3)
