@@ -1,6 +1,6 @@
 """Time whole commands beside their peers: `python benchmarks/commands.py [WORD...]`, in a git checkout.
 
-The first release's report needs `pip install latex2mathml`. A row whose peer cannot run is skipped.
+The earlier release's report needs `pip install mistune`. A row whose peer cannot run is skipped.
 """
 
 import os
@@ -15,7 +15,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 ROOT = Path(__file__).parents[1]
-FIRST_RELEASE = "df633ba"
+EARLIER = "39a47f1"  # the last release whose report ran in a kernel
 PI0LAB = [sys.executable, "-m", "pi0lab"]
 QVALUE = "library(qvalue); x <- read.csv('20000.csv'); print(qvalue(x$pvalue)$pi0)"
 REPORT = [*PI0LAB, "report", "../4000.csv", "-o", "out"]
@@ -33,7 +33,7 @@ CASES = {
         ([*PI0LAB, "estimate", "10000000.csv"], "."),
         ([sys.executable, "-c", "import pandas; pandas.read_csv('10000000.csv')"], "."),
     ),
-    f"report, 4,000 rows / commit {FIRST_RELEASE}": (4000, (REPORT, "ours"), (REPORT, "first")),
+    f"report, 4,000 rows / commit {EARLIER}": (4000, (REPORT, "ours"), (REPORT, "earlier")),
 }
 
 
@@ -53,7 +53,7 @@ def write_table(m, path):
 
 
 def seconds(command, folder):
-    source = folder if folder.name == "first" else ROOT
+    source = folder if folder.name == "earlier" else ROOT
     start = time.perf_counter()
     subprocess.run(
         command,
@@ -69,8 +69,8 @@ def seconds(command, folder):
 with tempfile.TemporaryDirectory() as name:
     home = Path(name)
     (home / "ours").mkdir()
-    subprocess.run(["git", "clone", "-q", ROOT, home / "first"], check=True)
-    subprocess.run(["git", "checkout", "-q", FIRST_RELEASE], cwd=home / "first", check=True)
+    subprocess.run(["git", "clone", "-q", ROOT, home / "earlier"], check=True)
+    subprocess.run(["git", "checkout", "-q", EARLIER], cwd=home / "earlier", check=True)
     print("| Ours / peer | Seconds, the best of five | Ratio |\n|---|---|---|")
     for label, (rows, *sides) in CASES.items():
         if not all(word in label for word in sys.argv[1:]):

@@ -80,6 +80,14 @@ def airway(_):
     ).pvalues.mean()
 
 
+def analyse_airway(_):
+    """From DataFrames to π0 and the q-values. The answer is the mean p-value."""
+    import pi0lab
+
+    data = pi0lab.datasets.airway()
+    return lambda: pi0lab.analyse(data.matrix, data.samples, pair="cell_line").tests.pvalues.mean()
+
+
 def count_test(m, n=1000):
     import pi0lab
 

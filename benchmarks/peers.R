@@ -24,7 +24,8 @@ job <- switch(arguments[1],
       mean(abs(fit$coefficients[, 2] / fit$stdev.unscaled[, 2] / fit$sigma))
     }
   },
-  edgeR = {
+  edgeR = ,
+  edgeR_qvalue = {
     suppressMessages(library(edgeR))
     counts <- matrix(numbers("airway"), ncol = 8, byrow = TRUE)
     group <- factor(rep(0:1, 4))
@@ -33,6 +34,7 @@ job <- switch(arguments[1],
       y <- DGEList(counts)
       y <- calcNormFactors(y[filterByExpr(y, group = group), , keep.lib.sizes = FALSE])
       fit <- eBayes(lmFit(cpm(y, log = TRUE, prior.count = 3), model.matrix(~ line + group)), trend = TRUE)
+      if (arguments[1] == "edgeR_qvalue") qvalue::qvalue(fit$p.value[, 5], lfdr.out = FALSE)
       mean(fit$p.value[, 5])
     }
   },

@@ -10,7 +10,14 @@ from functools import cache
 from pathlib import Path
 
 HERE = Path(__file__).parent
-R_PACKAGES = {"qvalue": "qvalue", "convest": "limma", "lmFit": "limma", "edgeR": "edgeR", "ihw": "IHW"}
+R_PACKAGES = {
+    "qvalue": "qvalue",
+    "convest": "limma",
+    "lmFit": "limma",
+    "edgeR": "edgeR",
+    "edgeR_qvalue": "qvalue",
+    "ihw": "IHW",
+}
 M = 1_000_000
 
 # label: our job, the peer's, how closely the answers must agree (None: they differ by design), what to prepare
@@ -21,6 +28,7 @@ CASES = {
     "convex, 100k / limma convest": (("convex", 100_000), ("convest", 100_000), 1e-2, None),
     "linear_test, 450k / limma lmFit": (("linear_test", 450_000), ("lmFit", 450_000), 1e-9, "matrix"),
     "count_test, airway / edgeR and limma": (("airway", 0), ("edgeR", 0), 1e-6, "airway"),
+    "analyse, airway / edgeR, limma and qvalue": (("analyse_airway", 0), ("edgeR_qvalue", 0), 1e-6, "airway"),
     "weights, lymphoma / dense solve": (("lymphoma_weights", 0), ("lymphoma_weights", 1), 0.02, None),
     "weights, 100k / one pass": (("weights", 100_000), ("correlation_pass", 100_000), None, "matrix"),
     "CEO, Spira / R IHW": (("ceo_spira", 0), ("ihw", 0), None, "spira"),

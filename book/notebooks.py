@@ -12,7 +12,8 @@ from nbformat import NotebookNode
 from pi0lab._base.checks import InputError, listed
 from pi0lab._base.tasks import progress
 from pi0lab._base.types import Named
-from pi0lab._notebooks.execute import NotebookError, execute
+
+from .execute import NotebookError, execute
 
 _THREAD_VARIABLES = ("LOKY_MAX_CPU_COUNT", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 

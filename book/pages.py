@@ -17,7 +17,7 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
-from pi0lab.report._page import page, shown
+import pi0lab
 
 from .notebooks import find, tagged
 from .works import bibliography
@@ -42,8 +42,7 @@ def build(root: Path, out: Path) -> str:
         for path, place in places.items():
             (stage / place).parent.mkdir(parents=True, exist_ok=True)
             if place == _REPORT:
-                notebook, _ = _latest(path, out / path.name)
-                (made / place).write_text(page("An example report", "".join(shown(notebook))), "utf-8")
+                shutil.copyfile(_example(Path(scratch, "report")), made / place)
             elif path.suffix == ".md":
                 (stage / place).write_text(_relinked(path.read_text("utf-8"), path, places, stage), "utf-8")
             else:
@@ -60,6 +59,15 @@ def build(root: Path, out: Path) -> str:
             raise RuntimeError(f"Sphinx could not make the book.\n{warnings}")
         shutil.copytree(made, out, dirs_exist_ok=True)
     return warnings
+
+
+def _example(folder: Path) -> Path:
+    """The page of the README's report."""
+    counts, samples = (pi0lab.datasets.path(name) for name in ("airway_counts.csv.gz", "airway_samples.csv"))
+    title = "An example report: airway cells with and without dexamethasone"
+    return pi0lab.analyse(counts, samples, levels=["untrt", "trt"], pair="cell_line", title=title).report(
+        folder
+    )
 
 
 def _latest(source: Path, copy: Path) -> tuple[NotebookNode, bool]:

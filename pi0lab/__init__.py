@@ -20,6 +20,7 @@ _HOMES = {
     "_linear.row_tests": "linear_test",
     "_pi0.diagnose": "diagnose",
     "_pi0.estimate": "Pi0Estimate compare_pi0 estimate_pi0",
+    "report._result": "Analyses Analysis analyse",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 _MODULES = ("datasets", "designs", "plots", "replications", "report", "simulation")
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from ._linear.row_tests import linear_test
     from ._pi0.diagnose import diagnose
     from ._pi0.estimate import Pi0Estimate, compare_pi0, estimate_pi0
+    from .report._result import Analyses, Analysis, analyse
 else:
     __all__ = ["datasets", *_HOME_OF]
 

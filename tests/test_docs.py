@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import pi0lab
+from book import generated
 from pi0lab._cli import main
 from pi0lab._pi0.methods import METHODS
-from pi0lab.report import PARAMETERS
 from tests.report.test_report import write_table
 
 ROOT = Path(__file__).parents[1]
@@ -41,7 +41,14 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch, rng)
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
-def test_every_method_function_and_parameter_is_documented():
+def test_generated_tables_are_up_to_date():
+    stale = [
+        path.name for path, text in generated.fresh().items() if path.read_text(encoding="utf-8") != text
+    ]
+    assert stale == [], "run: python -m book.generated"
+
+
+def test_every_method_and_function_is_documented():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     functions = [name for name in pi0lab.__all__ if name.islower()]
-    assert [name for name in [*METHODS, *functions, *PARAMETERS] if f"`{name}`" not in text] == []
+    assert [name for name in [*METHODS, *functions] if f"`{name}`" not in text] == []

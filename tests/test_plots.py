@@ -5,8 +5,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 import pi0lab
+from book.execute import execute
 from pi0lab import plots
-from pi0lab._notebooks.execute import execute
 from tests import cases
 
 
@@ -43,7 +43,10 @@ def test_correlations_of_independent_rows_follow_the_curve(ax, rng):
 
 
 def test_a_first_figure_does_not_stop_a_notebook_showing_later_ones(tmp_path):
-    cells = ["import pi0lab.plots\npi0lab.plots.histogram([0.1, 0.7]);", "pi0lab.plots.plt.plot([1, 2]);"]
+    cells = [
+        "import pi0lab.plots\npi0lab.plots.histogram([0.1, 0.7]);",
+        "import matplotlib.pyplot as plt\nplt.plot([1, 2]);",
+    ]
     nbformat.write(new_notebook(cells=list(map(new_code_cell, cells))), tmp_path / "a.ipynb")
     shown = [cell.outputs for cell in execute(tmp_path / "a.ipynb", {}, tmp_path).cells]
     assert [["image/png" in output.data for output in outputs] for outputs in shown] == [[True], [True]]

@@ -1,10 +1,19 @@
 """A remark about the input that a user should read."""
 
-import shlex
+import json
+import tomllib
+from functools import cache
+from pathlib import Path
+from string import Formatter
+from typing import Any
+
+from .checks import listed
+
+SEVERITIES = ("fault", "grave", "warning", "note")  # the worst first; findings.toml says what each means
 
 
 class Finding(str):
-    """Text of the form "code: message", with both parts as attributes."""
+    """Text of the form "code: message", with both parts and a `severity` as attributes."""
 
     __slots__ = ()
 
@@ -24,7 +33,31 @@ class Finding(str):
     def message(self) -> str:
         return self.partition(": ")[2]
 
+    @property
+    def severity(self) -> str:
+        """From the worst down: "fault", "grave", "warning", or "note" for one that asks nothing of you."""
+        return next((name for name, codes in catalogue().items() if self.code in codes), "warning")
 
-def flag(name: str, value: object) -> str:
-    """An option as it would be typed in a shell, to end a message with."""
-    return f"{name}{'=' if str(value).startswith('-') else ' '}{shlex.quote(str(value))}"
+
+@cache
+def catalogue() -> dict[str, dict[str, dict[str, str]]]:
+    """For each severity, its codes with their meanings and messages."""
+    return tomllib.loads(Path(__file__).with_name("findings.toml").read_text(encoding="utf-8"))
+
+
+class _Formatter(Formatter):
+    def format_field(self, value: Any, spec: str) -> str:
+        if spec == "json":
+            return json.dumps(value, ensure_ascii=False)
+        return listed(value) if spec == "list" else format(value, spec)
+
+
+def finding(code: str, wording: str = "text", /, **facts: object) -> Finding:
+    """One of the catalogue's messages, filled in."""
+    entry = next(codes[code] for codes in catalogue().values() if code in codes)
+    return Finding.of(code, _Formatter().format(entry[wording].replace("\n", " "), **facts))
+
+
+def setting(name: str, value: str | list[str]) -> str:
+    """Advice, as a keyword in Python. The command line and the page turn it into a flag."""
+    return f"{name}={json.dumps(value, ensure_ascii=False)}"

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, TypeVar, Union
 
 from .checks import InputError
@@ -27,26 +27,36 @@ def progress(steps: Iterable[T], label: str, total: int) -> Iterable[T]:
 
 def run_tasks(tasks: Sequence[Callable[[], T]], label: str, n_jobs: int, scheduler: Scheduler) -> list[T]:
     """The tasks' results, in order."""
-    results = dict(
-        progress(on_cluster(tasks, scheduler) if scheduler else _on_joblib(tasks, n_jobs), label, len(tasks))
-    )
+    results = dict(as_finished(tasks, label, n_jobs, scheduler))
     return [results[position] for position in range(len(tasks))]
 
 
-def _on_joblib(tasks: Sequence[Callable[[], T]], n_jobs: int) -> Iterable[tuple[int, T]]:
+def as_finished(
+    tasks: Sequence[Callable[[], T]], label: str, n_jobs: int, scheduler: Scheduler
+) -> Generator[tuple[int, T], None, None]:
+    """Each task's position and result. Closing the generator stops the rest."""
+    with closing(_on_cluster(tasks, scheduler) if scheduler else _on_joblib(tasks, n_jobs)) as finished:
+        yield from progress(finished, label, len(tasks))
+
+
+def _numbered(position: int, task: Callable[[], T]) -> tuple[int, T]:
+    return position, task()
+
+
+def _on_joblib(tasks: Sequence[Callable[[], T]], n_jobs: int) -> Generator[tuple[int, T], None, None]:
     import joblib
 
     workers = n_jobs if min(joblib.effective_n_jobs(n_jobs), len(tasks)) > 1 else 1
     # Without max_nbytes, large arrays would reach the workers read-only.
     try:
-        pool = joblib.Parallel(workers, return_as="generator", max_nbytes=None)
+        pool = joblib.Parallel(workers, return_as="generator_unordered", max_nbytes=None)
     except ValueError:  # the user's back end can return only a list, and pickles no closure
         pool = joblib.Parallel(workers, max_nbytes=None)
         tasks = [joblib.wrap_non_picklable_objects(task, keep_wrapper=False) for task in tasks]
-    return enumerate(pool((task, (), {}) for task in tasks))
+    yield from pool((_numbered, each, {}) for each in enumerate(tasks))
 
 
-def on_cluster(
+def _on_cluster(
     tasks: Sequence[Callable[[], T]], scheduler: Scheduler
 ) -> Generator[tuple[int, T], None, None]:
     """Each task's position and result, as they finish. Dask runs a task again if its worker is lost."""

@@ -5,11 +5,41 @@ import importlib
 import io
 import signal
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from .. import __version__
+from .._analysis.settings import FLAGS, KINDS, OPTIONS, Settings, in_shell
 from .._base.checks import InputError
-from .._pi0.methods import METHODS
+from .._base.types import Named
+
+_FOR_ESTIMATE = (
+    "column",
+    "scale",
+    "where",
+    "id",
+    "total_tests",
+    "keep_placeholders",
+    "sheet",
+    "method",
+    "options",
+)
+_NUMBERS: dict[object, type] = {int: int, int | None: int, float: float, float | None: float}
+
+
+def _add_settings(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
+    for name in names:
+        option, kind, default = OPTIONS[name], KINDS[name], getattr(Settings(), name)
+        text = option.meaning + (f": {', '.join(option.choices)}" if option.choices else "")
+        text += f" (default {default})" if default else ""
+        how: Named = {"metavar": option.shown, "type": _NUMBERS.get(kind, str)}
+        if kind is bool:
+            how = {"action": "store_true", "default": None}
+        elif name == "levels":
+            how["nargs"] = "+"
+        elif isinstance(default, list | dict):
+            how["action"], text = "append", f"{text}; may be repeated"
+        parser.add_argument(FLAGS[name], dest=name, help=text, **how)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -19,62 +49,19 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"pi0lab {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    reading = argparse.ArgumentParser(add_help=False)
-    add = reading.add_argument
-    add("--column", help="the column of raw p-values, by name or by position from 1, if it is not found")
-    add("--scale", help="what the column holds: p, neglog10, log10, neglog, ln, neglog2, log2 or phred")
-    add(
-        "--where",
-        action="append",
-        metavar="COL=VALUE",
-        help="only these rows, or with != all others; may be repeated",
-    )
-    add("--id", action="append", metavar="COL", help="the column of ids; may be repeated, for ids in parts")
-    add("--total-tests", type=int, metavar="N", help="the table lists only some of N tests")
-    add(
-        "--keep-placeholders",
-        action="store_true",
-        default=None,
-        help="count a 0 or 1 that stands for no test",
-    )
-    add("--sheet", help="the sheet of a workbook, if several could be meant")
-    add("--method", help=f"one of {', '.join(METHODS)} (default auto)")
-    add("--option", action="append", default=[], metavar="NAME=VALUE", help="an option of the method")
-
-    add = commands.add_parser(
-        "estimate", parents=[reading], help="print the estimate and warnings"
-    ).add_argument
+    estimate = commands.add_parser("estimate", help="print the estimate and warnings")
+    _add_settings(estimate, _FOR_ESTIMATE)
+    add = estimate.add_argument
     add("file", help="a results table; - is standard input")
     add("--json", action="store_true", help="print JSON")
 
-    add = commands.add_parser("report", parents=[reading], help="write a report for each file").add_argument
+    report = commands.add_parser("report", help="write a report for each file")
+    add = report.add_argument
     add("files", nargs="*", metavar="FILE", help="results tables, or matrices with --samples")
     add("-o", "--output", required=True, type=Path, metavar="DIR", help="the folder to write")
     add("--config", type=Path, metavar="FILE.yml", help="a batch, or an earlier report's parameters.yml")
-    add("--alpha", type=float, help="the false discovery rate (default 0.05)")
-    add("--samples", metavar="SHEET", help="a sample sheet, CLS file or GEO series matrix")
-    add("--group", metavar="COL", help="the sample sheet's column of groups")
-    add("--levels", nargs="+", metavar="GROUP", help="only these groups, the baseline first")
-    add(
-        "--covariate",
-        dest="covariates",
-        action="append",
-        metavar="COL",
-        help="a table's column for CEO testing, or a sample sheet's column to adjust for; may be repeated",
-    )
-    add("--by", metavar="COL", help="a report for each value of this column of a table")
-    add("--pair", metavar="COL", help="the sample sheet's column of subjects or blocks")
-    add("--values", help="what the matrix holds: counts, intensities or log (default: found from it)")
-    add("--log2", action="store_true", default=None, help="the matrix is not yet on a log scale")
-    add("--zeros", help="in intensities: missing (default), or add-one for log2(x + 1)")
-    add("--normalise", help="median, to centre each sample of a log matrix, or none (default)")
-    add("--moderate", choices=["trend"], help="moderate towards a trend in the mean, as counts are")
+    _add_settings(report, FLAGS)
     add("--no-moderate", dest="moderate", action="store_const", const=False, help="ordinary t and F tests")
-    add("--ceo", help="the method of CEO testing: anchored (default) or crossfit")
-    add("--alternative", help="two-sided (default), greater or less")
-    add("--title", help="the page's heading")
-    add("--top", type=int, help="how many hits the page lists (default 20)")
-    add("--seed", type=int, help="for the random steps (default 0)")
     add("--jobs", type=int, default=-1, help="reports made at once (default: one per core)")
     add("--scheduler", metavar="ADDRESS", help="make a batch's reports on this Dask cluster")
     add("--force", action="store_true", help="write into a folder that has other contents")
@@ -94,7 +81,7 @@ def main(argv: list[str] | None = None) -> int:
     try:
         return int(importlib.import_module(f"{__package__}.{arguments.command}").run(arguments))
     except (InputError, OSError) as error:
-        print(f"pi0lab: {error}", file=sys.stderr)
+        print(f"pi0lab: {in_shell(error)}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("pi0lab: interrupted.", file=sys.stderr)

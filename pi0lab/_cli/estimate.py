@@ -3,9 +3,10 @@
 import argparse
 import json
 
+from .._analysis.settings import in_shell
 from .._base.checks import check_choice
+from .._base.where import conditions
 from .._files.results import Request, read_results
-from .._files.rows import conditions
 from .._guarantees.step_up import USUAL_LEVEL, passing
 from .._pi0.estimate import estimate_from
 from .._pi0.evidence import Evidence
@@ -14,13 +15,23 @@ from .shared import estimate_line, method_options
 
 
 def run(arguments: argparse.Namespace) -> int:
-    method, options = arguments.method or "auto", method_options(arguments.option)
+    method, options = arguments.method or "auto", method_options(arguments.options)
     check_choice("method", method, METHODS)
     where, keep = conditions(arguments.where or []), bool(arguments.keep_placeholders)
-    request = Request(arguments.column, arguments.sheet, arguments.scale, where, arguments.id, keep)
+    request = Request(
+        arguments.column,
+        arguments.sheet,
+        arguments.scale,
+        where,
+        arguments.id,
+        keep,
+        (),
+        arguments.total_tests,
+    )
     read = read_results(arguments.file, request, ids=False)
-    data = Evidence(read.p, None, read.notes, arguments.total_tests)
+    data = Evidence(read.p, None, read.notes, arguments.total_tests, read.filtered)
     fit = estimate_from(data, method, options)
+    warnings = list(map(in_shell, fit.warnings))
     interval, missing, found = (
         fit.interval(),
         len(read.p) - fit.m,
@@ -29,14 +40,12 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         result = {"pi0": fit.pi0, "method": fit.method, "interval": interval, "m": fit.m, "missing": missing}
         print(
-            json.dumps(
-                result | {"column": read.column, "warnings": fit.warnings, "discoveries": found}, indent=2
-            )
+            json.dumps(result | {"column": read.column, "warnings": warnings, "discoveries": found}, indent=2)
         )
     else:
         column = f" in the column {read.column!r}" if read.column else ""
         print(
             f"{fit.m:,} p-values{column}, {missing:,} missing; {found:,} pass Benjamini-Hochberg at {USUAL_LEVEL:.0%}."
         )
-        print(estimate_line(fit.method, fit.pi0, interval), interval.note, *fit.warnings, sep="\n")
+        print(estimate_line(fit.method, fit.pi0, interval), interval.note, *warnings, sep="\n")
     return 0

@@ -4,13 +4,12 @@ import argparse
 import logging
 import sys
 
+from .._analysis.settings import FLAGS, checked
 from .._base.checks import InputError
 from .._base.types import Named
-from .._notebooks.execute import NotebookError
-from ..report._batch import make_batch
-from ..report._parameters import Parameters, checked
-from ..report._run import make_report
-from ..report._stored import load
+from ..report._inputs.stored import load
+from ..report._running.batch import make_batch
+from ..report._running.run import make_report
 from .shared import estimate_line, method_options
 
 # Dask logs pages about a fault that is reported here in a line.
@@ -32,17 +31,15 @@ def run(arguments: argparse.Namespace) -> int:
     entries, batch = [{"input": file} for file in arguments.files], len(arguments.files) > 1
     if arguments.config:
         entries, batch = load(arguments.config)
-    flags = {
-        k: v for k, v in vars(arguments).items() if k in Parameters.__dataclass_fields__ and v is not None
-    }
-    if arguments.method or arguments.option:  # stored options belong to the stored method
-        flags["options"] = method_options(arguments.option)
+    flags = {k: v for k, v in vars(arguments).items() if k in FLAGS and v is not None}
+    if arguments.method or arguments.options:  # stored options belong to the stored method
+        flags["options"] = method_options(arguments.options)
     entries = [entry | flags for entry in entries]
     if not all(entry.get("input") for entry in entries):
         checked({key: value for entry in entries for key, value in entry.items() if key != "name"})
         raise InputError("Every report needs an input file: give it as 'input'.")
 
-    batch = batch or bool(entries[0].get("by"))
+    batch = batch or checked(entries[0]).is_batch
     if arguments.scheduler:
         for name in _NOISY_LOGGERS:
             logging.getLogger(name).disabled = True
@@ -55,13 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
             entries, arguments.output, arguments.force, arguments.jobs, arguments.scheduler, arguments.config
         )
     else:
-        try:
-            summaries = [
-                make_report(checked(entries[0]), arguments.output, arguments.force, arguments.config)
-            ]
-        except NotebookError as error:
-            print(f"pi0lab: {error}", file=sys.stderr)
-            return 1
+        summaries = [make_report(checked(entries[0]), arguments.output, arguments.force, arguments.config)]
     for each in summaries:
         _print_summary(each)
     print(f"Open {arguments.output / ('index.html' if batch else 'report.html')}")

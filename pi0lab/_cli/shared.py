@@ -7,9 +7,9 @@ from .._base.checks import InputError
 from .._base.types import Named
 
 
-def method_options(pairs: list[str]) -> Named:
+def method_options(pairs: list[str] | None) -> Named:
     options = {}
-    for pair in pairs:
+    for pair in pairs or []:
         name, equals, text = pair.partition("=")
         if not equals or name in ("x", "method"):
             raise InputError(

@@ -33,10 +33,10 @@ class _Scores:
     from_factors: Floats  # the part of each effect that the factors account for
 
 
-def remove_shared(fits: RowFits, rows: Ints, shift: bool, rng: np.random.Generator) -> Adjusted:
+def remove_shared(fits: RowFits, rows: Ints, rng: np.random.Generator) -> Adjusted:
     """z scores for `rows`, and from rotations how far the true nulls' centre and spread may still wander."""
     effects, m, (residuals, k) = fits.tested[rows], len(rows), _space(fits, rows, rng)
-    d, df = effects.shape[1], residuals.shape[1]
+    d, df, shift = effects.shape[1], residuals.shape[1], fits.intercept
     observed = _scores(effects, residuals, k, shift, _STEPS)
 
     some = residuals[:: -(-m // _ROTATED_ROWS)]
@@ -61,7 +61,7 @@ def share_from_factors(fits: RowFits, rows: Ints, listed: Bools) -> float:
     """How much of a `listed` row's effect, on average, the leading hidden factors of `rows` account for."""
     residuals, k = _space(fits, rows, np.random.default_rng(0))
     effects = fits.tested[rows]
-    shared = _scores(effects, residuals, min(k, _LEADING), bool(fits.groups.any()), _STEPS).from_factors
+    shared = _scores(effects, residuals, min(k, _LEADING), fits.intercept, _STEPS).from_factors
     return float(np.mean(np.vecdot(shared, effects)[listed] / np.vecdot(effects, effects)[listed]))
 
 

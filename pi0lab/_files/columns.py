@@ -2,11 +2,11 @@
 
 import re
 
+from .._base.cells import number
 from .._base.checks import InputError, listed
-from .._base.findings import flag
+from .._base.findings import setting
+from .._base.names import EFFECTS, IDS, STATISTIC, fits, handle, is_adjusted, logarithm, names_p, rank, words
 from .layout import Layout
-from .names import EFFECTS, IDS, LABELS, STATISTIC, fits, handle, is_adjusted, logarithm, names_p, rank, words
-from .numbers import number
 
 _ANOTHER_TEST = re.compile(r"\b(het\w*|hwe|hardy|miss\w*|(?<!log )rank|threshold|cutoff)\b")
 
@@ -35,9 +35,8 @@ def p_column(layout: Layout) -> int:
     if len(numeric) == 1 and not adjusted and (len(names) < 3 or not layout.header):
         return numeric[0]
     within = [i for i in numeric[:100] if _within_unit(layout, i) and not is_adjusted(names[i])]
-    advice = (
-        f"Name the column, or count it from 1: {_choice(layout, within[-1]) if within else '--column NAME'}"
-    )
+    choice = _choice(layout, within[-1]) if within else 'column="NAME"'
+    advice = f"Name the column, or count it from 1: {choice}"
     if within:
         advice = f"Values between 0 and 1 are in {listed(handle(names, i) for i in within)}. {advice}"
     if adjusted:
@@ -46,7 +45,7 @@ def p_column(layout: Layout) -> int:
         )
     if not layout.header:
         raise InputError(f"No p-values were found, as the table has no header row. {advice}")
-    matrix = "If this is a matrix, give its sample sheet with --samples. " if len(layout.numeric) > 3 else ""
+    matrix = 'If this is a matrix, give samples="SHEET". ' if len(layout.numeric) > 3 else ""
     raise InputError(f"No column is named like a p-value among {listed(names, 30)}. {matrix}{advice}")
 
 
@@ -69,12 +68,6 @@ def id_column(layout: Layout, taken: set[int]) -> int | None:
     merits = {column: merit(column) for column in range(len(layout.names)) if column not in taken}
     usable = {column: level for column, level in merits.items() if level is not None}
     return min(usable, key=usable.__getitem__, default=None)
-
-
-def label_column(names: list[str]) -> str | None:
-    """The name of the column that a reader would know a row by, such as its gene symbol."""
-    ranks = {name: level for name in names if (level := rank(name, LABELS)) is not None}
-    return min(ranks, key=ranks.__getitem__, default=None)
 
 
 def effect_column(layout: Layout, p: int) -> int | None:
@@ -100,7 +93,7 @@ def status_column(layout: Layout) -> int | None:
 
 
 def _choice(layout: Layout, column: int) -> str:
-    return flag("--column", handle(layout.names, column))
+    return setting("column", handle(layout.names, column))
 
 
 def _within_unit(layout: Layout, column: int) -> bool:

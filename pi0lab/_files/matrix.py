@@ -9,15 +9,15 @@ import pandas as pd
 import pyarrow as pa
 
 from .._base.checks import InputError, listed
-from .._base.findings import Finding, flag
+from .._base.findings import Finding
+from .._base.names import fits, handle
 from .._base.types import FilePath, Floats
 from . import columns
 from .arrow import kept_rows
 from .layout import Layout
-from .names import fits, handle
 from .numbers import to_floats
 from .results import Request
-from .rows import Cells, RowFilter, id_columns, joined, row_index
+from .rows import Cells, RowFilter, id_columns, joined, row_index, text_frame
 from .source import Source, exceeds, opened
 from .table import Table, only_table
 
@@ -33,7 +33,7 @@ class Matrix:
     values: pd.DataFrame
     sheet: str | None
     id: list[str]
-    others: list[tuple[str, pa.ChunkedArray]]  # the columns that are not samples, as text
+    others: pd.DataFrame  # the columns that are not samples
     notes: tuple[Finding, ...]
 
 
@@ -72,8 +72,16 @@ def read_matrix_file(
         _note_suspects(table.source, others)
     values, source = pd.DataFrame(np.vstack(blocks), index, list(labels), copy=False), table.source
     return Matrix(
-        values, source.sheet, [handle(names, i) for i in keys], others, tuple(source.notes.values())
+        values,
+        source.sheet,
+        [handle(names, i) for i in keys],
+        text_frame(others),
+        tuple(source.notes.values()),
     )
+
+
+def describes_rows(name: str) -> bool:
+    return fits(name, _ANNOTATION) or fits(name, _SUSPECT)
 
 
 def _numbers(table: Table, cells: Cells, samples: list[int]) -> Floats:
@@ -111,9 +119,7 @@ def _choose(source: Source, request: Request) -> tuple[Table, list[int], list[in
     samples = [
         i
         for i in (named[-shape[1] :] if shape and layout.names[-1] else named)
-        if layout.names[i]
-        and (i in numeric or not layout.values(i))
-        and not (fits(layout.names[i], _ANNOTATION) or fits(layout.names[i], _SUSPECT))
+        if layout.names[i] and (i in numeric or not layout.values(i)) and not describes_rows(layout.names[i])
     ]
     found = 0 if shape else columns.id_column(layout, set(samples[1:]))
     keys = id_columns(layout, request.id) or ([] if found is None else [found])
@@ -141,8 +147,4 @@ def _check_complete(table: Table) -> None:
 def _note_suspects(source: Source, others: list[tuple[str, pa.ChunkedArray]]) -> None:
     marked = {name: column.to_pylist().count("+") for name, column in others if fits(name, _SUSPECT)}
     if marked := {name: count for name, count in marked.items() if count}:
-        source.note(
-            "decoys",
-            f"{sum(marked.values()):,} rows are marked as decoys or contaminants, and were tested like the rest. To "
-            f"leave them out: {' '.join(flag('--where', f'{name}!=+') for name in marked)}",
-        )
+        source.note("decoys", count=sum(marked.values()), conditions=[f"{name}!=+" for name in marked])

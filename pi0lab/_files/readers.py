@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from .._base.types import FilePath
+from .._base.where import Where
 from .matrix import read_matrix_file
 from .results import Request, read_results
-from .rows import Where
 
 
 def read_pvalues(

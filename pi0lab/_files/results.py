@@ -9,15 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._base.checks import InputError, check_choice, listed
-from .._base.findings import Finding, flag
-from .._base.types import Bools, FilePath, Floats
+from .._base.findings import Finding
+from .._base.names import find_named, handle, is_adjusted, logarithm, looks_like_p
+from .._base.types import Bools, Floats
+from .._base.where import Where
 from . import columns
 from .arrow import flags, kept_rows
-from .names import find_named, handle, is_adjusted, logarithm, looks_like_p
 from .numbers import to_floats
-from .rows import Cells, RowFilter, Where, id_columns, joined, row_index
+from .rows import Cells, RowFilter, id_columns, joined, row_index
 from .scales import SCALES, find_scale, to_pvalues
-from .source import Source, opened
+from .source import Readable, Source, opened
 from .survey import Placeholder, Survey, distinct_values, is_ratio
 from .table import Table, only_table
 
@@ -38,6 +39,7 @@ class Request:
     id: str | int | Sequence[str | int] | None = None
     keep_placeholders: bool = False
     covariates: Sequence[str] = ()
+    total_tests: int | None = None  # which allows for any filter
     literally: bool = False  # take the scale from the name alone, as format 1 of a report did
 
 
@@ -55,6 +57,8 @@ class Results:
     ids: list[pa.Array]
     id_names: list[str]
     covariates: dict[str, Floats]
+    filtered: bool  # by fold change
+    placeholders: bool  # whether any stood for untested rows
     effect: tuple[str, Floats] | None = None  # its name and values, with 0 for no effect
     others: list[tuple[str, pa.ChunkedArray]] = field(default_factory=list)
 
@@ -69,6 +73,7 @@ class Results:
             "sheet": self.sheet,
             "scale": self.scale,
             "warnings": self.notes,
+            "filtered": self.filtered,
         }
         return series
 
@@ -83,9 +88,10 @@ class _Plan:
     status: int | None
     families: list[int]
     placeholders: list[Placeholder]
+    filtered: bool
 
 
-def read_results(path: FilePath, request: Request, *, ids: bool = True, others: bool = False) -> Results:
+def read_results(path: Readable, request: Request, *, ids: bool = True, others: bool = False) -> Results:
     """Without `ids`, rows are only numbered, which saves memory. With `others`, every other column is kept."""
     if not isinstance(request.column, str | int | None):
         raise InputError(f"column must be a column's name or position; got {request.column!r:.60}.")
@@ -106,7 +112,7 @@ def read_results(path: FilePath, request: Request, *, ids: bool = True, others: 
         scale = request.scale or find_scale(source, values[0], names[at], perseus, request.literally)
         p = to_pvalues(source, values[0], names[at], scale)
         if is_adjusted(names[at]):
-            source.note("adjusted", f"The name {names[at]!r} suggests adjusted p-values. Use the raw ones.")
+            source.note("adjusted", "by_name", name=names[at])
     rest = {i: pa.chunked_array(parts[i], pa.string()) for i in text if others and [i] != keys}
     return Results(
         p,
@@ -119,12 +125,14 @@ def read_results(path: FilePath, request: Request, *, ids: bool = True, others: 
         [joined(chunk) for chunk in zip(*(parts[i] for i in keys), strict=True)],
         [names[i] or "id" for i in keys],
         dict(zip(request.covariates, values[1:], strict=True)),
+        plan.filtered,
+        bool(plan.placeholders),
         _effect(table, plan.effect, rest),
         [(names[i] or f"column_{i + 1}", column) for i, column in rest.items()],
     )
 
 
-def column_values(path: FilePath, request: Request, name: str) -> list[str]:
+def column_values(path: Readable, request: Request, name: str) -> list[str]:
     """The different values of one column, among the rows that `request` selects."""
     with opened(path, request.sheet) as sources:
         table, _ = only_table(sources, lambda source: _choose(source, request.column, len(sources) > 1))
@@ -143,7 +151,7 @@ def _choose(source: Source, column: str | int | None, named_only: bool) -> tuple
     layout = table.layout
     at = columns.p_column(layout) if column is None else find_named(layout.names, column)
     if named_only and not wanted(layout.names[at]):
-        raise InputError("No column is named like a p-value. Name the sheet with --sheet.")
+        raise InputError('No column is named like a p-value. Name the sheet: sheet="NAME"')
     return table, at
 
 
@@ -158,22 +166,14 @@ def _survey(table: Table, at: int, request: Request) -> _Plan:
     keys = keys if found is None else survey.id_parts(found)
     families = survey.families(keys)
     if keys and not families and survey.often_repeated(keys):
-        table.source.note(
-            "repeated_ids",
-            "Many ids occur more than once. Each row counts as one test. If the table stacks several comparisons, "
-            "choose one with --where COLUMN=VALUE; if an id has several parts, repeat --id COLUMN",
-        )
-    if effect is not None and table.all_seen and (gap := survey.fold_change_gap(effect)):
-        low = f"{1 / gap:.3g}" if is_ratio(layout.names[effect]) else f"-{gap:.3g}"
-        table.source.note(
-            "filtered",
-            f"The table was filtered by fold change: no {layout.names[effect]!r} lies between {low} and {gap:.3g}. "
-            "That removes mostly true nulls, so false discovery rates from the rest are too optimistic. Export "
-            "every test, or give the number that were made: --total-tests N",
-        )
+        table.source.note("repeated_ids")
+    gap, whole = None, table.all_seen and not request.total_tests
+    if effect is not None and whole and (gap := survey.fold_change_gap(effect)):
+        name = layout.names[effect]
+        table.source.note("filtered", name=name, low=1 / gap if is_ratio(name) else -gap, high=gap)
     plain = request.scale == "p" or (request.scale is None and not logarithm(layout.names[at]))
     placeholders = survey.placeholders(effect) if plain else []
-    return _Plan(at, keys, effect, columns.status_column(layout), families, placeholders)
+    return _Plan(at, keys, effect, columns.status_column(layout), families, placeholders, bool(gap))
 
 
 def _collect(
@@ -207,13 +207,9 @@ def _collect(
         kept.append(keep)
     select.check()
     if bounds:
-        table.source.note(
-            "bounds",
-            f"{bounds:,} p-values are written as bounds, such as <0.001. Each was read as its bound.",
-        )
+        table.source.note("bounds", count=bounds)
     if untested:
-        message = f"{untested:,} rows have a status other than OK. They were not tested and count as missing."
-        table.source.note("not_tested", message)
+        table.source.note("not_tested", count=untested)
     _note_placeholders(table, placeholders, request.keep_placeholders)
     _note_families(table, {handle(layout.names, i): distinct_values(found) for i, found in families.items()})
     return [np.concatenate(part) for part in numbers], np.concatenate(kept), parts
@@ -232,27 +228,14 @@ def _note_placeholders(table: Table, counts: dict[Placeholder, int], kept: bool)
         if count
     ]
     if kinds:
-        done = (
-            "were counted as tests all the same"
-            if kept
-            else "count as missing. To keep them: --keep-placeholders"
-        )
-        table.source.note(
-            "placeholders",
-            f"{', and '.join(kinds)}. They look like placeholders for untested rows, and {done}",
-        )
+        table.source.note("placeholders", "kept" if kept else "text", kinds=", and ".join(kinds))
 
 
 def _note_families(table: Table, families: dict[str, list[str]]) -> None:
     if families:
         found = " and ".join(f"{name!r} ({listed(values)})" for name, values in families.items())
-        choice = " ".join(flag("--where", f"{name}={values[0]}") for name, values in families.items())
-        table.source.note(
-            "several_families",
-            f"The table stacks several families of tests, told apart by {found}. They were pooled, which misleads if "
-            f"they answer different questions. Make a report for each with {flag('--by', next(iter(families)))}, or "
-            f"choose one: {choice}",
-        )
+        first = [f"{name}={values[0]}" for name, values in families.items()]
+        table.source.note("several_families", found=found, name=next(iter(families)), first=first)
 
 
 def _effect(table: Table, column: int | None, rest: dict[int, pa.ChunkedArray]) -> tuple[str, Floats] | None:

@@ -1,49 +1,25 @@
 """Which rows of a table to read, and what to call them. Results tables and matrices share this."""
 
-from collections.abc import Mapping, Sequence
-from numbers import Real
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .._base.cells import number
 from .._base.checks import InputError, listed
-from .._base.types import Bools, Named
+from .._base.names import find_named
+from .._base.types import Bools
+from .._base.where import Where, conditions
 from .arrow import flags, texts
 from .layout import Layout
-from .names import find_named
-from .numbers import number, to_floats
+from .numbers import MISSING_AS_WRITTEN, to_floats
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Cell = str | int | float
-Where = Mapping[str, Cell | Sequence[Cell]]  # a name that ends in "!" asks for any other value
 Cells = dict[int, pa.Array]  # by column
-
-
-def conditions(given: object) -> Named:
-    """A `Where` of text: from a mapping of columns to a value or a list, or from texts such as COLUMN=VALUE."""
-    values: dict[str, list[str]] = {}
-    for item in (
-        given.items() if isinstance(given, Mapping) else given if isinstance(given, list) else [given]
-    ):
-        column, cells = (
-            item.partition("=")[::2]
-            if isinstance(item, str) and "=" in item
-            else item
-            if isinstance(item, tuple)
-            else (None, None)
-        )
-        for cell in cells if isinstance(cells, list | tuple | set) else [cells]:
-            if isinstance(cell, bool) or not isinstance(cell, str | Real):
-                raise InputError(
-                    f"where takes COLUMN=VALUE, or COLUMN!=VALUE for all other rows; got {item!r:.80}. In a YAML "
-                    "file, put a value such as true in quotes."
-                )
-            values.setdefault(str(column), []).append(str(cell).strip())
-    return {column: each[0] if len(each) == 1 else each for column, each in values.items()}
 
 
 class RowFilter:
@@ -63,9 +39,13 @@ class RowFilter:
         keep = np.ones(len(next(iter(cells.values()))), bool)
         for column, values, negated in self._conditions:
             same = flags(pc.is_in(pc.utf8_trim_whitespace(cells[column]), texts(values)))
-            if column in self._layout.numeric:  # so that 1 is also 1.0
-                numbers = [value for value in map(number, values) if value is not None]
-                same |= np.isin(to_floats(cells[column], self._layout.decimal_comma)[0], numbers)
+            if column in self._layout.numeric or not self._layout.values(column):
+                numbers = to_floats(cells[column], self._layout.decimal_comma)[0]
+                same |= np.isin(
+                    numbers, [each for each in map(number, values) if each is not None]
+                )  # 1 is 1.0
+                if "NA" in values:  # however the missing numbers are written
+                    same |= flags(pc.is_in(pc.utf8_trim_whitespace(cells[column]), MISSING_AS_WRITTEN))
             keep &= same != negated
         self._kept += int(keep.sum())
         return keep
@@ -77,7 +57,7 @@ class RowFilter:
                 f"{layout.names[i] or i + 1} has {listed(dict.fromkeys(layout.values(i)))}"
                 for i in self.columns
             )
-            raise InputError(f"No row meets --where. In the first rows, {'; '.join(seen)}.")
+            raise InputError(f"No row meets the conditions of where. In the first rows, {'; '.join(seen)}.")
 
 
 def id_columns(layout: Layout, chosen: str | int | Sequence[str | int] | None) -> list[int]:
@@ -91,6 +71,16 @@ def joined(parts: Sequence[pa.Array]) -> pa.Array:
     """Ids from their parts."""
     trimmed = [pc.utf8_trim_whitespace(part) for part in parts]
     return trimmed[0] if len(parts) == 1 else pc.binary_join_element_wise(*trimmed, texts(":")[0])
+
+
+def text_frame(columns: list[tuple[str, pa.ChunkedArray]]) -> "pd.DataFrame":
+    """With no copy. Names may repeat."""
+    import pandas as pd
+
+    frame = pd.DataFrame(
+        {i: pd.arrays.ArrowExtensionArray(cells) for i, (_, cells) in enumerate(columns)}, copy=False
+    )
+    return frame.set_axis([name for name, _ in columns], axis=1)
 
 
 def row_index(ids: list[pa.Array], names: list[str], kept: Bools) -> "pd.Index":

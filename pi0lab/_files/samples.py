@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from .._base.cells import as_label, is_missing
 from .._base.checks import InputError, listed
-from .._base.findings import Finding
-from .numbers import is_missing, number
+from .._base.findings import Finding, finding
 from .sheets import Sheet
 
 _MOST_WORDS = 16  # at the end of a path that are searched for a sample's name
@@ -52,20 +52,6 @@ def match(sheets: list[Sheet], samples: list[str]) -> Samples:
             f"The sheets {listed(sorted(map(str, rivals)))} each name the samples. Keep only one."
         )
     return _table(best, samples)
-
-
-def as_covariate(column: pd.Series) -> pd.Series:
-    """Numbers if every cell is one; else labels, provided that they are not numbers with a slip."""
-    numbers = column.map(number, na_action="ignore")
-    text = column[numbers.isna() & column.notna()]
-    if len(text) and numbers.nunique() > max(3 * text.nunique(), 4):
-        raise InputError(f"The covariate {column.name!r} holds numbers, but also {listed(text.unique())}.")
-    return column if len(text) else numbers.astype(float)
-
-
-def as_label(text: str) -> str:
-    """One spelling for characters that look alike, such as the two forms of µ."""
-    return unicodedata.normalize("NFKC", text).strip()
 
 
 def _key(name: str) -> str:
@@ -172,16 +158,12 @@ def _table(found: _Match, samples: list[str]) -> Samples:
     table = table[kept].set_axis([header[column] for column in kept], axis=1).map(as_label)
     varies = table.groupby(level=0).nunique() > 1
     conflicts = {str(name): str(column.idxmax()) for name, column in varies.items() if column.any()}
-    notes = {}
-    if table.index.has_duplicates:
-        notes["merged_rows"] = (
-            "The sample sheet has several rows for a sample, as for lanes. They were taken as one."
-        )
+    notes = [finding("merged_rows")] if table.index.has_duplicates else []
     if not found.exact:
         short, long = next(iter(found.names.items()))
-        notes["names_matched"] = f"Samples were matched by a part of their names, as {short!r} to {long!r}."
+        notes.append(finding("names_matched", short=short, long=long))
     table = table[~table.index.duplicated()]
     # "None" and "-" are often a control group's name.
     blank = table.map(lambda cell: is_missing(cell) and cell.lower() not in ("none", "null", "-", "nd"))
     table = table.mask(blank).loc[[name for name in dict.fromkeys(samples) if name in table.index]]
-    return Samples(table, conflicts, found.sheet.notes + Finding.each(notes))
+    return Samples(table, conflicts, found.sheet.notes + tuple(notes))

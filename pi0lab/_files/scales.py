@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from .._base.checks import InputError
+from .._base.findings import setting
+from .._base.names import logarithm, words
 from .._base.pvalues import as_pvalues
 from .._base.types import Floats
-from .names import logarithm, words
 from .source import Source
 
 # name: the base, the multiple of log p that the column holds, and how to write that
@@ -34,17 +35,15 @@ def to_pvalues(source: Source, values: Floats, name: str, scale: str) -> Floats:
         except InputError as error:
             if np.any(values > 1) == np.any(values < 0):
                 raise
-            likely = "--scale neglog10" if np.any(values > 1) else "--scale ln"
+            likely = setting("scale", "neglog10" if np.any(values > 1) else "ln")
             raise InputError(f"{error} If they are logarithms, say which: {likely}") from None
     if np.any(values * multiple > _ROUNDING):
         raise InputError(
-            f"The values{where} have the wrong sign for {form}. Give one of {', '.join(SCALES)} to --scale."
+            f"The values{where} have the wrong sign for {form}. Give a scale among {', '.join(SCALES)}."
         )
-    source.note("logged", f"The values{where} were read as {form} and turned into p-values.")
+    source.note("logged", where=where, form=form)
     if _all_within_unit(values):
-        source.note(
-            "scale", f"Every value{where} lies between 0 and 1, so they may not be logarithms: try --scale p"
-        )
+        source.note("scale", where=where)
     return as_pvalues(np.power(base, -np.abs(values / multiple)), f"p-values{where}")
 
 
@@ -55,21 +54,15 @@ def find_scale(source: Source, values: Floats, name: str, usual_base_10: bool, l
     negative = bool(np.any(values < -_ROUNDING))
     if negative and np.any(values > _ROUNDING):
         raise InputError(
-            f"The column {name!r} has values of both signs, so it is not a logarithm of p. Use --column."
+            f'The column {name!r} has values of both signs, so it is not a logarithm of p. Give column="NAME"'
         )
     if _all_within_unit(values) and not literally:
-        message = (
-            f"The name {name!r} speaks of a logarithm, but every value lies between 0 and 1, so they were read as "
-            "plain p-values. If they are logarithms after all, give --scale neglog10; if not, --scale p"
-        )
-        source.note("scale", message)
+        source.note("scale", "read_plain", name=name)
         return "p"
     if re.search(r"phred|\b10 ?(x )?(log|lg)", words(name)) and not negative:
         if not literally:
             return "phred"
-        source.note(
-            "scale", f"The name {name!r} has a factor of 10, which was ignored. To use it: --scale phred"
-        )
+        source.note("scale", "factor", name=name)
     if "2" in log:
         return "log2" if negative else "neglog2"
     if re.search("ln|loge", log):
@@ -77,11 +70,9 @@ def find_scale(source: Source, values: Floats, name: str, usual_base_10: bool, l
     choices = ("log10", "ln") if negative else ("neglog10", "neglog")
     if re.search("10|lg", log) or usual_base_10 or _only_base_10(values):
         return choices[0]
-    question = f"The name {name!r} gives no base for its logarithm. For base 10 give --scale {choices[0]}"
-    question += f"; for natural logarithms, --scale {choices[1]}"
+    source.note("scale", "base", name=name, ten=choices[0], natural=choices[1])
     if not literally:
-        raise InputError(question)
-    source.note("scale", question)
+        raise InputError(source.notes["scale"].message)
     return choices[0]
 
 

@@ -68,12 +68,7 @@ def _classes(lines: list[str], source: Source) -> list[str]:
         given = "; ".join(
             f"{label}, first on sample {labels.index(label) + 1}, is {meaning[label]!r}" for label in used
         )
-        source.note(
-            "class_order",
-            f"The CLS file can be read in two ways, which give every effect opposite signs. By GenePattern's rule, "
-            f"used here, the label {given}. GSEA would call the first sample {names[0]!r}. To be sure, write the "
-            "classes' names in place of the labels.",
-        )
+        source.note("class_order", given=given, first=names[0])
     return [meaning[label] for label in labels]
 
 

@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from typing import IO
 
 from .._base.checks import InputError, listed
-from .._base.findings import Finding
+from .._base.findings import Finding, finding
 from .._base.paths import expanded
 from .._base.types import FilePath
 from . import formats, workbook
@@ -31,6 +31,8 @@ _MARKS = {b"\xff\xfe\0\0": "utf-32", b"\0\0\xfe\xff": "utf-32", b"\xff\xfe": "ut
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "cp949", "gb18030", "big5"]
 _CONTROLS = bytes([*range(1, 9), *range(14, 26)])
 
+Readable = FilePath | io.BytesIO  # the second is a table from memory, as text
+
 
 @dataclass
 class Source:
@@ -42,8 +44,8 @@ class Source:
     sheet: str | None = None
     notes: dict[str, Finding] = field(default_factory=dict)
 
-    def note(self, code: str, message: str) -> None:
-        self.notes[code] = Finding.of(code, message)
+    def note(self, code: str, wording: str = "text", /, **facts: object) -> None:
+        self.notes[code] = finding(code, wording, **facts)
 
     def share_read(self) -> float:
         return max(self.stored.tell(), 1) / max(self.stored_size, 1)
@@ -106,11 +108,7 @@ class Source:
         encoding = guess.encoding if guess else "cp1252"
         for i in foreign:
             lines[i] = lines[i].decode(encoding, "replace").encode()
-        self.note(
-            "encoding",
-            f"The file is not UTF-8 and was read as {encoding}. Numbers are unaffected; if a name looks wrong, "
-            "save the file as UTF-8.",
-        )
+        self.note("encoding", encoding=encoding)
         return b"\n".join(lines)
 
 
@@ -145,8 +143,11 @@ def _last_line_end(text: bytes) -> int:
 
 
 @contextmanager
-def opened(path: FilePath, sheet: str | None = None) -> Iterator[list[Source]]:
+def opened(path: Readable, sheet: str | None = None) -> Iterator[list[Source]]:
     """The texts in `path` ("-" is standard input). An error raised meanwhile gains the file's name."""
+    if isinstance(path, io.BytesIO):
+        yield _sources(path, sheet, ExitStack())
+        return
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be a file's name, or '-' for standard input; got {type(path).__name__}.")
     name = "standard input" if path == "-" else os.fspath(path)

@@ -75,16 +75,9 @@ class Table:
         floats = floats and not self.layout.decimal_comma and columns.count(columns[0]) == 1
         yield from self._batches(columns, floats, itertools.chain(self._ahead, self._blocks), True)
         if self.layout.skipped:
-            self.source.note(
-                "annotation_rows",
-                f"{self.layout.skipped} rows under the header hold no data and were left out.",
-            )
+            self.source.note("annotation_rows", count=self.layout.skipped)
         if self._short_rows:
-            self.source.note(
-                "short_rows",
-                f"{self._short_rows:,} rows have fewer cells than the header. Their last cells were taken to be "
-                "blank; check that no cell is missing from the middle.",
-            )
+            self.source.note("short_rows", count=self._short_rows)
 
     def _batches(
         self, columns: list[int], floats: bool, blocks: Iterator[bytes], to_end: bool
@@ -120,7 +113,7 @@ class Table:
                 f"The table begins but never ends with {_GEO_END.decode()}. Is the file cut short?"
             )
         if to_end and _TOTALS.match(block, last := block.rstrip().rfind(b"\n") + 1):
-            self.source.note("totals", "The last row was taken for a spreadsheet's totals and left out.")
+            self.source.note("totals")
             block = block[:last]
         if block and not block.isspace():
             yield block
@@ -231,7 +224,7 @@ def only_table(sources: list[Source], choose: Callable[[Source], T]) -> T:
         except InputError as error:
             refusals.append(f"In the sheet {source.sheet!r}: {error}" if len(sources) > 1 else str(error))
     if len(accepted) > 1:
-        raise InputError(f"The sheets {listed(accepted, 30)} could each be meant. Choose one with --sheet.")
+        raise InputError(f'The sheets {listed(accepted, 30)} could each be meant. Choose one: sheet="NAME"')
     if not accepted:
         raise InputError(" ".join(refusals[:3]) or "The workbook has no sheet.")
     return next(iter(accepted.values()))

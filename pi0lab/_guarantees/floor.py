@@ -1,12 +1,15 @@
 """How many of any list's members are certainly real: bounds that hold for all lists at once."""
 
 from collections.abc import Hashable, Iterable
+from copy import deepcopy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from .._base.checks import InputError, check_fraction, listed
+from .._base.ids import as_text, positions
 from .._base.pvalues import as_pvalues, present
 from .._base.types import Bools, Floats, Ints, PValues, Seed
 from .._linear.result import LinearTests, fits_of
@@ -14,6 +17,7 @@ from .._linear.rotations import rotated_counts
 
 _LEAST_ROTATIONS = 1000
 _LEAST_IN_TAIL = 20  # rotations beyond the quantile that sets the bound
+_FIRST_ROTATIONS = 3  # times those in the tail; a glance at this many gives a ceiling on the proof
 _HIGHEST_LEVEL = 0.999  # needs 20,000 rotations
 _LARGEST_CUTOFF = 0.5  # larger ones add chances to err and next to no power
 
@@ -76,29 +80,57 @@ def bound(
         raise InputError(
             f"level may be at most {_HIGHEST_LEVEL}, as more needs too many rotations; got {level}."
         )
-    proved = proved_among(tests, fits_of(tests).tested_rows, chosen, level, np.random.default_rng(rng))
-    return TrueDiscoveries(proved, chosen.size, level, _BY_ROTATION)
+    proof = Proof(tests, fits_of(tests).tested_rows, level, np.random.default_rng(rng))
+    return TrueDiscoveries(proof.among(chosen), chosen.size, level, _BY_ROTATION)
 
 
-def proved_among(
-    tests: LinearTests, rows: Ints, chosen: Floats, level: float, rng: np.random.Generator
-) -> int:
-    """The bound for the p-values `chosen`, when `rows` are the whole family of tests."""
-    rotations = max(_LEAST_ROTATIONS, round(_LEAST_IN_TAIL / (1 - level)))
-    cutoffs, counts = rotated_counts(fits_of(tests), rows, tests.alternative, rotations, rng)
-    cutoffs, counts = cutoffs[cutoffs <= _LARGEST_CUTOFF], counts[:, cutoffs <= _LARGEST_CUTOFF]
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """The bound by rotations, when `rows` are the whole family of tests. It is calibrated on first use."""
 
-    def below(p: Floats) -> Ints:
-        return np.searchsorted(np.sort(p), cutoffs, side="right")
+    tests: LinearTests
+    rows: Ints
+    level: float
+    rng: np.random.Generator
 
-    observed = below(np.asarray(tests.pvalues)[rows])
-    # The data count as one more rotation, which makes the calibration exact.
-    most_false = _envelope(np.vstack([counts, observed]), len(rows), cutoffs, level)
-    changed = np.max((observed - most_false) / (1 - cutoffs), initial=0)
-    most_false = np.maximum(most_false - np.floor(changed * cutoffs), 0)
-    if chosen.size == len(rows):
-        return int(changed)
-    return int(np.max(below(chosen) - most_false, initial=0))
+    @property
+    def _rotations(self) -> int:
+        return max(_LEAST_ROTATIONS, round(_LEAST_IN_TAIL / (1 - self.level)))
+
+    def _counts(self, rotations: int) -> tuple[Floats, Floats, Ints]:
+        """The cutoffs, and how many p-values lie below each in the first `rotations` and in the data."""
+        fits, alternative = fits_of(self.tests), self.tests.alternative
+        cutoffs, counts = rotated_counts(fits, self.rows, alternative, rotations, deepcopy(self.rng))
+        used = cutoffs <= _LARGEST_CUTOFF
+        observed = np.searchsorted(np.sort(np.asarray(self.tests.pvalues)[self.rows]), cutoffs[used], "right")
+        return cutoffs[used], counts[:, used], observed
+
+    @cached_property
+    def _calibrated(self) -> tuple[Floats, Floats, int]:
+        """The cutoffs, the most true nulls below each, and the number of rows proved to have changed."""
+        cutoffs, counts, observed = self._counts(self._rotations)
+        # The data count as one more rotation, which makes the calibration exact.
+        most_false = _envelope(np.vstack([counts, observed]), len(self.rows), cutoffs, self.level)
+        changed = np.max((observed - most_false) / (1 - cutoffs), initial=0)
+        return cutoffs, np.maximum(most_false - np.floor(changed * cutoffs), 0), int(changed)
+
+    @property
+    def share(self) -> float:
+        return self._calibrated[2] / len(self.rows)
+
+    def among(self, chosen: Floats) -> int:
+        """The bound for a list with these p-values."""
+        cutoffs, most_false, changed = self._calibrated
+        if chosen.size == len(self.rows):
+            return changed
+        return int(np.max(np.searchsorted(np.sort(chosen), cutoffs, "right") - most_false, initial=0))
+
+    def may_exceed(self, share: float) -> bool:
+        """A quick, sure check. Only `passing` rotations ever pass the envelope, so it is above the next highest."""
+        passing = int(np.ceil((1 - self.level) * (self._rotations + 1)))
+        cutoffs, counts, observed = self._counts(_FIRST_ROTATIONS * passing)
+        least = np.sort(counts, axis=0)[-passing - 1]
+        return bool(np.max((observed - least) / (1 - cutoffs), initial=0) > share * len(self.rows))
 
 
 def _envelope(counts: Floats, m: int, cutoffs: Floats, level: float) -> Floats:
@@ -137,18 +169,12 @@ def _mask(selection: Iterable[Hashable] | None, given: object, shape: tuple[int,
     if values.dtype == bool:
         if values.shape != shape:
             raise InputError(f"The mask has {values.size:,} entries but there are {len(ids):,} tests.")
-        if (
-            isinstance(selection, pd.Series)
-            and isinstance(given, pd.Series)
-            and not selection.index.equals(ids)
-        ):
-            if not (selection.index.is_unique and ids.isin(selection.index).all()):
-                raise InputError("The mask is indexed by other ids than the tests. Give its values alone.")
-            return selection.loc[ids].to_numpy(bool)
+        if isinstance(selection, pd.Series) and isinstance(given, pd.Series):
+            return values[positions(ids, selection.index, "The mask", "tests")]
         return values
     wanted = pd.Index(values.ravel() if values.ndim != 2 or ids.nlevels == 1 else list(map(tuple, values)))
-    if len(unknown := wanted[~wanted.isin(ids)]):
+    if len(unknown := wanted[~as_text(wanted).isin(as_text(ids))]):
         raise InputError(f"No test has the id {listed(unknown)}. Give the tests' ids, or a boolean mask.")
     if len(wanted) == len(ids) > 2 and set(wanted) <= {0, 1}:
         raise InputError("The selection holds only 0 and 1. If it is a mask, give True and False.")
-    return ids.isin(wanted).reshape(shape)
+    return as_text(ids).isin(as_text(wanted)).reshape(shape)

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import InputError, listed
-from .._base.findings import Finding
+from .._base.findings import finding
 from .._base.types import Bools, Floats, Ints, Values
-from .design import build_design
+from .model import Model
 from .result import LinearTests
-from .row_tests import Moderate, linear_test
-from .values import as_matrix
+from .row_tests import Moderate, as_given, row_tests
 
 # These are the defaults of edgeR, so that a lab gets the same rows and factors from either.
 LEAST_COUNT, LEAST_TOTAL = 10, 15
@@ -40,18 +39,23 @@ def count_test(
     >>> int(count_test(data.matrix, data.samples["group"], data.samples["cell_line"]).pvalues.count())
     15926
     """
-    values = as_matrix(counts)
-    frame = counts if isinstance(counts, pd.DataFrame) else None
-    names = pd.RangeIndex(1, values.shape[1] + 1) if frame is None else frame.columns
     if groups is None:
         raise InputError("count_test needs groups: counts have no natural zero to test against.")
+    return as_given(count_tests, counts, groups, covariates, alternative, moderate)
+
+
+def count_tests(
+    values: Floats, ids: pd.Index | None, model: Model, alternative: str, moderate: Moderate
+) -> LinearTests:
+    names = model.samples
     if not (valid := np.isfinite(values) & (values >= 0)).all():
+        row, column = np.argwhere(~valid)[0]
         raise InputError(
-            f"Counts must be present and not negative, but row {np.argmin(valid.all(axis=1)) + 1:,} has "
-            f"{values[~valid][0]}. If these are not raw counts, use linear_test, or --values intensities or log."
+            f"Counts must be present and not negative, but row {row + 1 if ids is None else repr(str(ids[row]))} has "
+            f"{values[row, column]} in sample {str(names[column])!r}. Mend that cell. If these are not raw counts, "
+            'use linear_test, or give values="intensities" or values="log".'
         )
-    design = build_design(groups, covariates, None if frame is None else names, len(names))
-    keep = _expressed(values, design.groups) if values.any(axis=0).all() else np.ones(len(values), bool)
+    keep = _expressed(values, model.groups) if values.any(axis=0).all() else np.ones(len(values), bool)
     if not keep.any():
         raise InputError(f"No row has about {LEAST_COUNT} reads in a whole group. Are these raw counts?")
     kept = values[keep]
@@ -59,15 +63,10 @@ def count_test(
         raise InputError(f"The samples {listed(names[sizes == 0])} have no reads. Leave them out.")
     factors, logs = _tmm_factors(kept, sizes), np.full(values.shape, np.nan)
     logs[keep] = _log_cpm(kept, sizes * factors)
-    matrix = logs if frame is None else pd.DataFrame(logs, frame.index, names, copy=False)
-    tests = linear_test(matrix, groups, covariates, alternative, moderate=moderate)
-    message = (
-        f"The values were taken as read counts. {np.sum(~keep):,} of {len(keep):,} rows have too few reads to test. "
-        f"Library sizes run from {sizes.min():,.0f} to {sizes.max():,.0f}, and were evened out by TMM."
-    )
-    rest = tuple(finding for finding in tests.warnings if finding.code != "untested_rows")
+    tests = row_tests(logs, ids, model, alternative, moderate, from_counts=True)
+    note = finding("counts", count=np.sum(~keep), size=len(keep), low=sizes.min(), high=sizes.max())
     details = {"library_sizes": pd.Series(sizes, names), "tmm_factors": pd.Series(factors, names)}
-    return replace(tests, warnings=(Finding.of("counts", message), *rest), details=tests.details | details)
+    return replace(tests, warnings=(note, *tests.warnings), details=tests.details | details)
 
 
 def _expressed(counts: Floats, groups: Ints) -> Bools:

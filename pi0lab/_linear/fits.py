@@ -1,6 +1,6 @@
 """Each row split by least squares. `RowFits` is all that later layers know of the data behind the p-values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,8 @@ class RowFits:
     residuals: Floats  # rows x samples; 0 at a missing cell
     rss: Floats  # residual sum of squares; NaN where the row cannot be tested
     df: Floats  # residual degrees of freedom of each row
+    intercept: bool  # whether the null model has one, as all have but a one-sample test's
+    from_counts: bool = False
     prior_df: float = 0.0  # of moderated tests
     prior_variances: Floats | float = 0.0
 
@@ -32,6 +34,22 @@ class RowFits:
     def full_df(self) -> int:
         """The residual degrees of freedom of a row with no missing cell."""
         return self.basis.shape[0] - self.basis.shape[1]
+
+    @property
+    def incomplete(self) -> bool:
+        """Whether any row was tested without some of its cells."""
+        return bool(np.any(self.df[self.tested_rows] < self.full_df))
+
+    def take(self, rows: Ints) -> "RowFits":
+        per_row = (
+            "null",
+            "tested",
+            "residuals",
+            "rss",
+            "df",
+            *(["prior_variances"] if self.prior_df else []),
+        )
+        return replace(self, **{name: getattr(self, name)[rows] for name in per_row})
 
     def ranked_rows(self, most: int) -> Ints:
         """At most `most` tested rows, evenly spaced in order of significance, whatever order they came in."""

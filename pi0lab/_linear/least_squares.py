@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._base.threads import borrowed_threads
 from .._base.types import Bools, Floats
-from .design import orthonormal
+from .model import orthonormal
 
 MANY_ROWS = 30_000  # enough to pay for threads
 _CELLS_IN_CACHE = 2**16

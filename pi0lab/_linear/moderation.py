@@ -22,6 +22,7 @@ def variance_prior(
     """
     known = ~np.isnan(variances)
     df = np.broadcast_to(df, variances.shape)[known]
+    df = df[:1] if np.all(df == df[:1]) else df  # as it mostly is; the special functions are slow
     variances = np.maximum(variances[known], _SMALLEST_VARIANCE * (np.median(variances[known]) or 1))
     logs = np.log(variances) - special.digamma(df / 2) + np.log(df / 2)
     if means is None:

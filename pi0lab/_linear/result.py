@@ -1,14 +1,33 @@
 """What `linear_test` returns."""
 
+# ruff: noqa: SLF001 (the private fields of tests belong to this module)
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from .._base.checks import InputError, listed
 from .._base.findings import Finding
-from .._base.types import Named, PerTest
+from .._base.types import Floats, Ints, Named, PerTest
 from .fits import RowFits
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .model import Model
+
 ALTERNATIVES = ("two-sided", "greater", "less")
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What was tested, and how."""
+
+    values: Floats
+    model: "Model"
+    moderate: bool | str
+    given: "tuple[Floats, pd.DataFrame, pd.DataFrame] | None" = (
+        None  # a caller's matrix, groups and covariates
+    )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -34,6 +53,7 @@ class LinearTests:
     effects: PerTest
     means: PerTest
     details: Named
+    _origin: Origin
 
     def __repr__(self) -> str:
         kind = f"F tests on {self.df_tested} and" if self.df_tested > 1 else f"{self.alternative} t tests on"
@@ -47,4 +67,20 @@ def fits_of(tests: object) -> RowFits:
     """The one way to what lies behind the p-values."""
     if not isinstance(tests, LinearTests):
         raise InputError("This needs the result of linear_test, not p-values alone.")
-    return tests._fits  # noqa: SLF001
+    return tests._fits
+
+
+def origin_of(tests: LinearTests) -> Origin:
+    fits_of(tests)
+    return tests._origin
+
+
+def taken(tests: LinearTests, rows: Ints) -> LinearTests:
+    """The same tests, with their rows in another order."""
+    fits, origin = tests._fits.take(rows), replace(tests._origin, values=tests._origin.values[rows])
+    per_row = {
+        name: getattr(tests, name).take(rows, axis=0)
+        for name in ("pvalues", "statistics", "effects", "means")
+    }
+    details = tests.details | ({"prior_variances": fits.prior_variances} if fits.prior_df else {})
+    return replace(tests, **per_row, details=details, _fits=fits, _origin=origin)

@@ -44,10 +44,12 @@ def rotated_counts(
         parts = np.tensordot(frames[start : start + together], vectors, axes=(1, 1))
         if alternative != "two-sided":
             np.maximum(parts, 0, out=parts)
-        shares = np.minimum(np.sum(parts**2, axis=1) * np.float32(1 + _ROUNDING), 1)
+        work = np.square(parts, out=parts)[:, 0] if d == 1 else np.sum(parts**2, axis=1)  # the shares
+        work *= -np.float32(1 + _ROUNDING)
         with np.errstate(divide="ignore"):
-            logs = np.maximum(np.log1p(-shares), -(float(scores[-1] + 1) ** 2) / df)
-        steps = np.sqrt(logs * np.float32(-df / _STEP**2)).astype(np.intp).clip(max=len(scores) - 1)
+            np.log1p(np.maximum(work, -1, out=work), out=work)
+        work *= np.float32(-df / _STEP**2)
+        steps = np.minimum(np.sqrt(work, out=work), len(scores) - 1, out=work).astype(np.intp)
         counts[start : start + together] = [np.bincount(each, minlength=len(scores)) for each in steps]
     at_or_below = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1]
     return cutoffs[1:] / (1 if alternative == "two-sided" else 2), at_or_below[:, 1:]

@@ -1,5 +1,6 @@
 """One linear-model test per row of a matrix."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal
 
@@ -8,15 +9,15 @@ import pandas as pd
 from scipy import special
 
 from .._base.checks import InputError, check_choice
-from .._base.findings import Finding
+from .._base.findings import Finding, finding
 from .._base.pvalues import shaped_like
 from .._base.threads import borrowed_threads
 from .._base.types import Floats, Values
-from .design import build_design, orthonormal
 from .fits import RowFits
 from .least_squares import MANY_ROWS, Solution, solve
+from .model import Model, model_of, orthonormal, per_sample
 from .moderation import variance_prior
-from .result import ALTERNATIVES, LinearTests
+from .result import ALTERNATIVES, LinearTests, Origin, origin_of
 from .values import as_matrix, scale_findings
 
 Moderate = bool | Literal["trend"]
@@ -35,7 +36,8 @@ def linear_test(
     Without `groups` this is a one-sample t test of mean 0. Two groups give the pooled t test of the second
     level minus the first, as R's `lm` does; levels are sorted unless `groups` is categorical. More groups
     give an F test. Numeric `covariates` enter as they are, others as indicators: so give subjects or blocks as
-    text. A Series or DataFrame indexed by sample name is matched to the matrix's columns by name.
+    text. A Series or DataFrame indexed by sample name is matched to the matrix's columns by name,
+    compared as text; a miss is refused.
 
     `moderate=True` shrinks each row's variance towards those of the rest (Smyth 2004), as limma's `eBayes` does,
     and gains much with few samples. With "trend" it shrinks towards rows of a similar mean (Law et al. 2014).
@@ -47,16 +49,42 @@ def linear_test(
     >>> tests.statistics.round(3), tests.df, tests.effects.round(3)
     (array([6.124]), 4, array([5.]))
     """
+    tests = as_given(row_tests, matrix, groups, covariates, alternative, moderate)
+    return replace(tests, warnings=tests.warnings + scale_findings(origin_of(tests).values))
+
+
+def as_given(
+    test: Callable[[Floats, pd.Index | None, Model, str, Moderate], LinearTests],
+    matrix: Values,
+    groups: Values | None,
+    covariates: Values | None,
+    alternative: str,
+    moderate: Moderate,
+) -> LinearTests:
+    """`test` on a caller's arguments, which are checked, and kept with the result."""
     check_choice("alternative", alternative, ALTERNATIVES)
-    check_moderate(moderate)
+    if not (isinstance(moderate, bool | np.bool_) or (isinstance(moderate, str) and moderate == "trend")):
+        raise InputError(f"moderate must be true or false, or 'trend'; got {moderate!r:.60}.")
     values = as_matrix(matrix)
-    frame = matrix if isinstance(matrix, pd.DataFrame) else None
-    n = values.shape[1]
-    design = build_design(groups, covariates, None if frame is None else frame.columns, n)
-    d = design.tested.shape[1]
+    ids, samples = matrix.axes if isinstance(matrix, pd.DataFrame) else (None, pd.RangeIndex(values.shape[1]))
+    labels, known = per_sample(groups, "groups", samples), per_sample(covariates, "covariates", samples)
+    model = replace(model_of(labels, known), samples=samples + 1 if ids is None else samples)
+    tests = test(values, ids, model, alternative, moderate)
+    return replace(tests, _origin=replace(origin_of(tests), given=(values, labels, known)))
+
+
+def row_tests(
+    values: Floats,
+    ids: pd.Index | None,
+    model: Model,
+    alternative: str,
+    moderate: Moderate,
+    from_counts: bool = False,
+) -> LinearTests:
+    n, d = model.tested.shape
     if d > 1 and alternative != "two-sided":
-        raise InputError(f"An F test over {len(design.levels)} groups has no one-sided alternative.")
-    null, tested = orthonormal(design.null, design.tested)
+        raise InputError(f"An F test of {d} effects at once has no one-sided alternative.")
+    null, tested = orthonormal(model.null, model.tested)
     if tested.shape[1] < d:
         raise InputError("The groups are confounded with the covariates: their effects cannot be told apart.")
     if (df := n - null.shape[1] - d) < 1:
@@ -69,9 +97,10 @@ def linear_test(
         raise InputError(
             "No row can be tested: each is constant within groups or has too many missing cells."
         )
-    names = tuple(map(str, range(1, n + 1) if frame is None else frame.columns))
-    basis = np.hstack([null, tested])
-    fits = RowFits(basis, design.groups, names, null_part, tested_part, solved.residuals, rss, solved.df)
+    shared = (np.hstack([null, tested]), model.groups, tuple(map(str, model.samples)))
+    fits = RowFits(
+        *shared, null_part, tested_part, solved.residuals, rss, solved.df, model.intercept, from_counts
+    )
     if moderate:
         fits, variances, total_df = _moderated(fits, solved, trend=moderate == "trend")
     else:
@@ -83,28 +112,24 @@ def linear_test(
         parts = (np.array_split(each, 1 + len(values) // MANY_ROWS) for each in (statistics, total_df))
         p = np.concatenate(list(mapper(lambda t, df: pvalues_of(t, df, d, alternative), *parts)))
 
-    effects = solved.slopes @ np.linalg.inv(design.tested.T @ tested)
-    pvalues = p if frame is None else pd.Series(p, frame.index, name="pvalue")
-    if frame is not None and d > 1:
-        effects = pd.DataFrame(effects, frame.index, list(design.levels[1:]))
+    effects = solved.slopes @ np.linalg.inv(model.tested.T @ tested)
+    pvalues = p if ids is None else pd.Series(p, ids, name="pvalue")
+    if ids is not None and d > 1:
+        effects = pd.DataFrame(effects, ids, list(model.effects))
     return LinearTests(
         pvalues,
         shaped_like(pvalues, p, statistics, "statistic"),
         df,
         d,
         alternative,
-        design.levels,
-        _row_findings(fits, solved) + scale_findings(values) + design.findings,
+        model.levels,
+        _row_findings(fits, solved) + model.findings,
         fits,
         effects=effects if d > 1 else shaped_like(pvalues, p, effects[:, 0], "effect"),
         means=shaped_like(pvalues, p, solved.means, "mean"),
         details={"prior_df": fits.prior_df, "prior_variances": fits.prior_variances} if moderate else {},
+        _origin=Origin(values, model, moderate),
     )
-
-
-def check_moderate(moderate: object) -> None:
-    if not (isinstance(moderate, bool | np.bool_) or (isinstance(moderate, str) and moderate == "trend")):
-        raise InputError(f"moderate must be true or false, or 'trend'; got {moderate!r:.60}.")
 
 
 def pvalues_of(statistics: Floats, df: Floats | float, df_tested: int, alternative: str) -> Floats:
@@ -137,17 +162,12 @@ def _moderated(fits: RowFits, solved: Solution, trend: bool) -> tuple[RowFits, F
 
 
 def _row_findings(fits: RowFits, solved: Solution) -> tuple[Finding, ...]:
-    found, testable = {}, ~np.isnan(fits.rss)
-    if untested := int(np.sum(~testable)):
-        found["untested_rows"] = (
-            f"{untested:,} of {len(testable):,} rows were not tested, because they are constant within groups "
-            "or have too many missing cells."
-        )
+    found, testable = [], ~np.isnan(fits.rss)
+    if (untested := int(np.sum(~testable))) and not fits.from_counts:  # whose own finding counts them
+        found.append(finding("untested_rows", count=untested, size=len(testable)))
     if partial := int(np.sum(testable & (solved.df < fits.full_df))):
-        found["missing_cells"] = (
-            f"{partial:,} rows have missing or infinite cells and were tested without them."
-        )
+        found.append(finding("missing_cells", count=partial))
     keys = np.sort((fits.rss + np.pi * fits.tested[:, 0] ** 2)[testable])
     if repeats := int(np.sum(np.diff(keys) <= 1e-15 * keys[1:])):
-        found["duplicate_rows"] = f"{repeats:,} rows repeat another row. Each copy counts as a test."
-    return Finding.each(found)
+        found.append(finding("duplicate_rows", count=repeats))
+    return tuple(found)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import InputError
-from .._base.findings import Finding
+from .._base.findings import Finding, finding
 from .._base.types import Floats, Values
 
 KINDS = ("counts", "intensities", "log")
@@ -15,11 +15,18 @@ _SKEW = 4  # unlogged values reach this many times as far above their median as 
 
 
 def as_matrix(matrix: Values) -> Floats:
+    """A copy, so that a later change to `matrix` cannot reach the tests."""
+    if not (
+        isinstance(matrix, list | tuple) or (hasattr(matrix, "__array__") and not hasattr(matrix, "obs"))
+    ):
+        raise InputError(
+            f"The matrix must be a DataFrame or a dense array; got {type(matrix).__name__}. See analyse."
+        )
     try:
         if isinstance(matrix, pd.DataFrame):
-            values = matrix.astype(float).to_numpy()
+            values = matrix.astype(float).to_numpy(copy=True)
         else:
-            values = np.ma.filled(np.ma.asarray(matrix, dtype=float), np.nan)
+            values = np.ma.filled(np.ma.array(matrix, dtype=float, copy=True), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"The matrix must hold only numbers ({error}).") from None
     if values.ndim != 2 or values.size == 0:
@@ -32,27 +39,18 @@ def as_matrix(matrix: Values) -> Floats:
 def kind_of(values: Floats) -> str:
     """One of `KINDS`. Estimated counts, as from RSEM or Salmon, are counts if most are whole numbers."""
     sample = values[:: max(1, len(values) // _SAMPLED_ROWS)]
-    complete, sample = not np.isnan(sample).any(), sample[np.isfinite(sample) & (sample != 0)]
+    sample = sample[np.isfinite(sample) & (sample != 0)]
     if not sample.size or sample.max() <= LARGEST_LOG:
         return "log"
     low, middle, high = np.quantile(sample, [0.01, 0.5, 0.99])
     whole = np.mean(sample == np.rint(sample)) > 0.5
-    if sample.min() > 0 and whole and complete and low < _SMALLEST_INTENSITY:
+    if sample.min() > 0 and whole and low < _SMALLEST_INTENSITY:
         return "counts"
     return "intensities" if high - middle > _SKEW * (middle - low) or (low > 0 and high > 20 * low) else "log"
 
 
 def scale_findings(values: Floats) -> tuple[Finding, ...]:
-    messages = {
-        "counts": (
-            "raw_counts",
-            "The values look like raw counts, which t tests do not suit, and libraries of unequal size pass for "
-            "change. Use count_test, or --values counts.",
-        ),
-        "intensities": (
-            "unlogged",
-            "The values are large and strongly skewed, so they look unlogged. Take logarithms before testing, or "
-            "give --values intensities.",
-        ),
-    }
-    return (Finding.of(*messages[kind]),) if (kind := kind_of(values)) in messages else ()
+    if (kind := kind_of(values)) == "counts":
+        sizes = np.nansum(values, axis=0)
+        return (finding("raw_counts", low=sizes.min(), high=sizes.max()),)
+    return (finding("unlogged"),) if kind == "intensities" else ()

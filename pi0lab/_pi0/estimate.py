@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base.checks import InputError, check_choice, check_fraction, listed
-from .._base.findings import Finding
+from .._base.findings import Finding, finding
 from .._base.references import REFERENCES
 from .._base.types import Named, PValues
 from .._guarantees.step_up import USUAL_LEVEL, passing
@@ -29,7 +29,6 @@ class Pi0Estimate:
     pi0: float
     m: int
     method: str
-    details: Named
     _data: Evidence
     _fit: Fit
     _intervals: dict[float, Interval] = field(default_factory=dict)  # by level, as each is slow to find
@@ -39,6 +38,11 @@ class Pi0Estimate:
         """The estimated number of true nulls."""
         return self.pi0 * self.m
 
+    @cached_property
+    def details(self) -> Named:
+        """The method's working."""
+        return self._fit.details | self._fit.later()
+
     @property
     def citation(self) -> str:
         return " ".join(str(REFERENCES[key]) for key in METHODS[self.method].sources.split())
@@ -46,7 +50,7 @@ class Pi0Estimate:
     @cached_property
     def warnings(self) -> tuple[Finding, ...]:
         """The findings of `diagnose`, then any of the method's own."""
-        return findings(self._data) + self._fit.warnings + large_discoveries(self, USUAL_LEVEL)
+        return findings_at(self, USUAL_LEVEL)
 
     def interval(self, level: float = 0.95) -> Interval:
         """A confidence interval (low, high) for pi0, stretched if need be to hold this estimate.
@@ -82,7 +86,11 @@ def pi0_for_qvalues(fit: Pi0Estimate) -> float:
     return min(1.0, fit.pi0 + (2 / fit.m + np.sqrt(fit.pi0 / fit.m) if fit._fit.cautious else 0))
 
 
-def large_discoveries(fit: Pi0Estimate, alpha: float) -> tuple[Finding, ...]:
+def findings_at(fit: Pi0Estimate, alpha: float) -> tuple[Finding, ...]:
+    return findings(fit._data) + fit._fit.warnings + _large_discoveries(fit, alpha)
+
+
+def _large_discoveries(fit: Pi0Estimate, alpha: float) -> tuple[Finding, ...]:
     """A finding if pi0 is so small that p-values over twice `alpha` pass at that FDR."""
     if not 0 < fit.pi0 < 0.5:
         return ()
@@ -91,14 +99,8 @@ def large_discoveries(fit: Pi0Estimate, alpha: float) -> tuple[Finding, ...]:
     if not found or p[found - 1] <= 2 * alpha or (fit._fit.cautious and not plain):
         return ()
     over_half = f" and {count:,} above 0.5" if (count := np.sum(p[:found] > 0.5)) else ""
-    message = (
-        f"The share of true nulls is estimated as only {fit.pi0:.3f}, so large p-values pass: of {found:,} "
-        f"discoveries at {100 * alpha:g}%, {np.sum(p[:found] > alpha):,} have p above {alpha:g}{over_half}. That is "
-        "right only if most rows really changed. The usual causes are a filtered table, samples that were not "
-        f"normalised, or p-values read on the wrong scale. Benjamini-Hochberg finds {plain:,}; to use it, give "
-        "--method fallback."
-    )
-    return (Finding.of("tiny_pi0", message),)
+    counts = {"found": found, "plain": plain, "large": np.sum(p[:found] > alpha), "over_half": over_half}
+    return (finding("tiny_pi0", pi0=fit.pi0, alpha=alpha, percent=100 * alpha, **counts),)
 
 
 def estimate_pi0(x: PValues, method: str = "auto", **options: object) -> Pi0Estimate:
@@ -123,11 +125,11 @@ def estimate_from(data: Evidence, method: str, options: Named) -> Pi0Estimate:
         )
     if data.total and data.fault == "partial" and method not in ("auto", "fallback"):
         raise InputError(
-            f"Method {method!r} needs every test, but --total-tests says that some are absent. Drop one."
+            f"Method {method!r} needs every test, but total_tests says that some are absent. Drop one."
         )
     fit = METHODS[method].estimate(data, **options)
     pi0 = min(max(float(fit.pi0), 0.0), 1.0)
-    return Pi0Estimate(pi0, data.p.size, fit.method or method, fit.details, data, fit)
+    return Pi0Estimate(pi0, data.p.size, fit.method or method, data, fit)
 
 
 def compare_pi0(x: PValues, *, methods: str | Iterable[str] | None = None) -> "pd.DataFrame":

@@ -26,6 +26,7 @@ class Fit:
     warnings: tuple[Finding, ...] = ()
     method: str | None = None
     interval: Callable[[float], tuple[float, float]] | None = None  # of a level, if the fit has its own
+    later: Callable[[], Named] = dict  # details that are slow to find
     cautious: bool = False  # whether its q-values allow for the estimate's own error
 
 
@@ -36,13 +37,17 @@ class Evidence(Histogram):
     maybe_tests: LinearTests | None = None
     notes: tuple[Finding, ...] = ()  # from the tests or from the file's reader
     total: int | None = None  # of the tests that were made, if the user says that not all are here
+    filtered: bool = False  # by fold change, as the reader saw
 
     @classmethod
-    def of(cls, x: PValues) -> "Evidence":
+    def of(cls, x: "PValues | Evidence") -> "Evidence":
+        if isinstance(x, Evidence):
+            return x
         if isinstance(x, LinearTests):
             return cls(as_pvalues(x), x, x.warnings)
-        notes = getattr(x, "attrs", {}).get("warnings", ())
-        return cls(as_pvalues(x), None, tuple(note for note in notes if isinstance(note, Finding)))
+        attrs = getattr(x, "attrs", {})
+        notes = tuple(note for note in attrs.get("warnings", ()) if isinstance(note, Finding))
+        return cls(as_pvalues(x), None, notes, filtered=attrs.get("filtered") is True)
 
     @cached_property
     def fault(self) -> str | None:
@@ -51,11 +56,6 @@ class Evidence(Histogram):
             return "partial"
         shape = fault_of(self, may_be_adjusted=self.maybe_tests is None)
         return "filtered" if shape not in HOPELESS and self.filtered else shape
-
-    @property
-    def filtered(self) -> bool:
-        """Whether the reader saw a filter by fold change, and the user has not said how many tests there were."""
-        return self.total is None and any(note.code == "filtered" for note in self.notes)
 
     @property
     def shows_correlation(self) -> bool:

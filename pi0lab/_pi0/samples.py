@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .._base.checks import listed
-from .._base.findings import Finding
+from .._base.findings import Finding, finding
 from .._base.types import Bools, Floats, Ints
 from .._dependence.nuisance import share_from_factors
 from .._linear.fits import RowFits
@@ -18,35 +17,28 @@ _LEAST_LISTED = 20  # discoveries, for their average to mean something
 _CONFOUNDED = 0.2
 
 
-def sample_findings(fits: RowFits, discovered: Bools, from_counts: bool) -> tuple[Finding, ...]:
-    rows, found = fits.ranked_rows(_ROWS), {}
+def sample_findings(fits: RowFits, discovered: Bools) -> tuple[Finding, ...]:
+    rows, found = fits.ranked_rows(_ROWS), []
     departures = fits.departures(rows)
     seen = fits.residuals[rows] != 0
     offsets = np.ma.median(np.ma.array(departures, mask=~seen), axis=0).filled(0)
     residuals = (fits.residuals[rows] - (offsets - fits.basis @ (offsets @ fits.basis))) * seen
     noise = np.sqrt(np.median(np.vecdot(residuals, residuals) / fits.df[rows]))
     shift = np.linalg.norm(offsets @ fits.basis[:, -fits.tested.shape[1] :]) / np.sqrt(fits.tested.shape[1])
-    if fits.groups.any() and not from_counts and (offsets.std() > _OFFSET * noise or shift > _SHIFT * noise):
+    if (
+        fits.intercept
+        and not fits.from_counts
+        and (offsets.std() > _OFFSET * noise or shift > _SHIFT * noise)
+    ):
         low, high = (fits.samples[pick(offsets)] for pick in (np.argmin, np.argmax))
-        found["sample_scales"] = (
-            f"The samples are on different scales: a typical row is {np.ptp(offsets):.2g} higher in {high!r} than in "
-            f"{low!r}, where its own noise is {noise:.2g}. That hides real changes and can fake others. Unless most "
-            "rows really move one way, centre each sample with --normalise median."
-        )
+        found.append(finding("sample_scales", span=np.ptp(offsets), high=high, low=low, noise=noise))
     if noise and len(far := _outliers(residuals, seen, noise, fits)):
-        found["outlying_sample"] = (
-            f"A sample lies far from its group: {listed(fits.samples[each] for each in far)}, over {_FAR} times as "
-            "far as a typical one. Check its label and its quality. To leave it out, give it no group in the sheet."
-        )
+        found.append(finding("outlying_sample", names=[fits.samples[each] for each in far], times=_FAR))
     if (found_rows := discovered[rows]).sum() >= _LEAST_LISTED and (
         share := share_from_factors(fits, rows, found_rows)
     ) > _CONFOUNDED:
-        found["confounded"] = (
-            "A hidden pattern follows the groups, so many discoveries may be due to a batch. It accounts for "
-            f"{share:.0%} of their differences, and could also be a broad real response; the data cannot say which. "
-            "If you know the batch, add it to the sample sheet and give --covariate with its column's name."
-        )
-    return Finding.each(found)
+        found.append(finding("confounded", share=share))
+    return tuple(found)
 
 
 def _outliers(residuals: Floats, seen: np.ndarray, noise: float, fits: RowFits) -> Ints:

@@ -1,6 +1,5 @@
-"""What notebooks/report.ipynb calls. To make reports, use the command `pi0lab report`."""
+"""What notebooks/report.ipynb calls. To make reports, use `pi0lab.analyse` or the command `pi0lab report`."""
 
-from ._parameters import PARAMETERS
-from ._report import Report
+from ._report import PARAMETERS, Report
 
 __all__ = ["PARAMETERS", "Report"]

@@ -1,96 +1,68 @@
-"""The report as a notebook shows it. Its parts load on first use, as the command line does without them."""
+"""The report as its notebook shows it."""
 
-import io
-import warnings
+from collections.abc import Mapping
 from html import escape
-from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._analysis.settings import OPTIONS, checked
 from .._base.checks import InputError, check_choice, listed
 from .._base.paths import expanded
-from .._base.types import FilePath, Named
+from .._base.types import FilePath
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ._analysis import Analysis
-
-_FIGURE_INCHES = (5, 3.2)  # small, so that a phone can show the text
+# The parameters that every saved report notebook sets. The earliest look each one up, so this list cannot grow.
+PARAMETERS = tuple(
+    """input input_sha256 sheet column scale where by id total_tests keep_placeholders samples samples_sha256 group
+    levels covariates pair values log2 zeros normalise moderate alternative method options ceo alpha seed top title
+    from_format""".split()  # noqa: SIM905
+)
 
 
 class Report:
     """The analysis that the `parameters` of docs/reports.md describe, shown a section at a time.
 
-    With an `output` folder, which must be new or empty, the results and figures are saved there too. With `by`,
-    each value of that column is analysed apart, and has a folder of its own.
+    With an `output` folder, which must be new or empty, the whole report is saved there too. In a batch, each
+    analysis has a folder of its own.
     """
 
     def __init__(self, *, output: FilePath | None = None, **parameters: object) -> None:
-        from ._analysis import analyse
-        from ._entries import entries_of
-        from ._outputs import write_files
-        from ._parameters import checked
+        from ._result import studies
+        from ._running.run import make_report
 
-        home, given = None if output is None else expanded(output), checked(parameters)
+        home = None if output is None else expanded(output)
         if home and home.exists() and (present := [path.name for path in home.iterdir()]):
             raise InputError(f"The output folder already holds {listed(present)}. Name a new one.")
-        entries = entries_of([(None, given)]) if given.by else []
-        for entry in entries:
-            if entry.error:
-                raise InputError(entry.error)
-        parts = {entry.name: entry.given for entry in entries} or {"": given}
-        self._parts = [(analyse(each), home and home / name) for name, each in parts.items()]
-        for analysis, folder in self._parts:
-            if folder:
-                (folder / "figures").mkdir(parents=True)
-                write_files(analysis, folder)
+        self._studies = studies(checked(parameters), {})
+        for name, study in self._studies.items():
+            if home:
+                make_report(study, home / name, force=False)
+
+    @classmethod
+    def of(cls, variables: Mapping[str, object]) -> "Report":
+        """From a notebook's `globals()`: those that are named as parameters, or as `output`."""
+        return cls(**{name: variables[name] for name in ("output", *OPTIONS) if name in variables})  # type: ignore[arg-type]
 
     @property
     def results(self) -> "pd.DataFrame":
         """The table that is saved as results.csv."""
         import pandas as pd
 
-        from ._outputs import full_table
+        from .._analysis.views import table_of
 
-        return pd.concat(full_table(analysis) for analysis, _ in self._parts)
+        return pd.concat(map(table_of, self._studies.values()))
 
     def show(self, section: str) -> None:
         """Display "answer", "volcano", "samples", "top_hits", "methods", "histogram", "estimators",
         "discoveries", "dependence" or "provenance"."""
-        from . import _sections
+        from IPython.display import display
 
-        check_choice("section", section, _sections.SECTIONS)
-        before, figure, after = _sections.SECTIONS[section]
-        for analysis, folder in self._parts:
-            if len(self._parts) > 1 and section != "answer":
-                _show_html(f"<h3>{escape(analysis.title)}</h3>")
-            _show_html(before(analysis), _sections.summary(analysis) if section == "answer" else None)
-            if figure:
-                _show_figure(analysis, figure, folder)
-            _show_html(after(analysis))
+        from ._page.page import SECTIONS, outputs
 
-
-def _show_html(html: str, summary: Named | None = None) -> None:
-    from IPython.display import display
-
-    if html:  # the classes keep Jupyter from reading a pair of dollar signs as a formula
-        content = {"text/html": f'<div class="mathjax_ignore tex2jax_ignore">{html}</div>'}
-        display(content, raw=True, metadata={"pi0lab": summary} if summary else {})
-
-
-def _show_figure(analysis: "Analysis", name: str, folder: Path | None) -> None:
-    from IPython.display import Image, display
-    from matplotlib.figure import Figure
-
-    from ._figures import FIGURES
-
-    figure = Figure(figsize=_FIGURE_INCHES, layout="constrained", dpi=180)
-    if (description := FIGURES[name](analysis, figure.subplots())) is None:
-        return
-    with warnings.catch_warnings():  # a user's names may have letters that the font lacks
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(png := io.BytesIO(), format="png")
-        figure.set_layout_engine("none")  # it is laid out now, which is half the work of saving
-        for kind in ("svg", "pdf") if folder else ():
-            figure.savefig(Path(folder or "", "figures", f"{name}.{kind}"))
-    display(Image(png.getvalue(), width=620, alt=description))
+        check_choice("section", section, SECTIONS)
+        for study in self._studies.values():
+            if len(self._studies) > 1 and section != "answer":
+                display({"text/html": f"<h3>{escape(study.title)}</h3>"}, raw=True)
+            for output in outputs(study, section, None):
+                display(output["data"], raw=True, metadata=output["metadata"])

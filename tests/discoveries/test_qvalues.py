@@ -5,7 +5,6 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import pi0lab
-from pi0lab._guarantees.step_up import _sorted_with_order
 from tests import cases
 
 FUNCTIONS = [pi0lab.qvalues, pi0lab.local_fdr, pi0lab.adjust]
@@ -55,6 +54,10 @@ def test_bad_pi0(pi0):
 
 def test_values_that_differ_in_their_last_bits_are_ranked_exactly(rng):
     p = rng.permutation(np.concatenate([0.3 + 1e-16 * np.arange(500), [0.0, -0.0, 1], rng.uniform(size=500)]))
-    order, values = _sorted_with_order(p)
-    assert np.array_equal(values, np.sort(p)) and np.array_equal(p[order], values)
-    assert np.array_equal(np.sort(order), np.arange(p.size))
+    assert_allclose(pi0lab.adjust(p), stats.false_discovery_control(p), rtol=1e-14)
+
+
+def test_the_default_adds_a_standard_error_to_pi0(rng):
+    fit = pi0lab.estimate_pi0(p := rng.uniform(size=400) ** np.repeat([1, 12], 200))
+    share = fit.pi0 + 2 / 400 + np.sqrt(fit.pi0 / 400)
+    assert share < 1 and pi0lab.qvalues(p, fit).max() == pytest.approx(share * p.max())

@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pi0lab import InputError, diagnose, read_matrix, read_pvalues
+from pi0lab._analysis.settings import checked
 from pi0lab._files import source, table
 from pi0lab._files.samples import match
 from pi0lab._files.sheets import read_sheets
-from pi0lab.report._parameters import checked
-from pi0lab.report._stored import load
+from pi0lab.report._inputs.stored import load
 
 CLEAN = "gene,logFC,pvalue,padj\nNA,1.5,0.001,0.004\n0012,-2.5,0.25,0.5\nCafé,0.5,NA,NA\n1-Mar,0.1,0.75,0.9\n"
 MATRIX = "gene,a,b,c\nx,1.5,2.5,3\ny,4,NA,6.5\nz,7,8,9\n"
@@ -124,9 +124,9 @@ def test_edge_values(file):
         ("gene,pvalue\na,0.5\nb,-0.7\n", "from -0.7 to 0.5.*row 2.*statistics"),
         ("gene,pvalue\na,30\nb,2\n", "row 1.*-log10"),
         ("gene,pvalue\na,0.5\nb,0.2x\nc,0.1\n", "'0.2x' in row 2"),
-        ("gene,p_a,p_b\na,0.5,0.1\n", "'p_a', 'p_b'.*--column"),
+        ("gene,p_a,p_b\na,0.5,0.1\n", "'p_a', 'p_b'.*column="),
         ("gene,padj\na,0.5\n", "only adjusted"),
-        (MATRIX.replace("\n", ",1\n").replace("c,1", "c,d"), "--samples"),
+        (MATRIX.replace("\n", ",1\n").replace("c,1", "c,d"), "samples="),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
         (b"\x89PNG\r\n\x1a\n\x01\x02\x03\x04", "not a text table"),
     ],

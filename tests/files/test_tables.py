@@ -10,6 +10,7 @@ from scipy import special
 
 import pi0lab
 from pi0lab import InputError, read_pvalues
+from pi0lab._analysis.settings import in_shell
 from pi0lab._cli import main
 from pi0lab.report import Report
 
@@ -39,7 +40,7 @@ def estimate(tmp_path, capsys):
             return err.strip()
         result = json.loads(out)
         if not flags:
-            assert list(Report(input=path)._parts[0][0].warnings) == result["warnings"]
+            assert sorted(map(in_shell, pi0lab.analyse(path).findings)) == sorted(result["warnings"])
         return result | {"found": dict(each.split(": ", 1) for each in result["warnings"])}
 
     return run

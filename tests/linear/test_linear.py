@@ -68,7 +68,7 @@ def test_counts_and_unlogged_values_are_noticed(rng):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"groups": list("aab")}, "3 entries but the matrix has 4"),
+        ({"groups": list("aab")}, "3 entries but there are 4 samples"),
         ({"groups": list("aaaa")}, "single level"),
         ({"groups": list("abcd")}, "no degrees of freedom"),
         ({"groups": ["a", "a", "b", None]}, "missing"),

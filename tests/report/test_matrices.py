@@ -6,7 +6,8 @@ import pytest
 
 import pi0lab
 from pi0lab import InputError, linear_test, read_matrix
-from pi0lab.report import Report, _answer, _methods
+from pi0lab._analysis.settings import in_shell
+from pi0lab.report._page.page import part
 
 NAMES = [f"{group}_{i}" for group in ("ctrl", "trt") for i in range(1, 6)]
 GROUPS = np.repeat([0, 1], 5)
@@ -26,17 +27,17 @@ def analyse(tmp_path):
         for name, table in {"m": matrix, "s": sheet}.items():
             text = table if isinstance(table, str) else table.to_csv(index=name == "m")
             (tmp_path / name).write_text(text, encoding="utf-8")
-        return Report(input=tmp_path / "m", samples=tmp_path / "s", **parameters)._parts[0][0]
+        return pi0lab.analyse(tmp_path / "m", tmp_path / "s", **parameters)
 
     return run
 
 
 def found(analysis):
-    return {each.code: each.message for each in analysis.warnings}
+    return {each.code: in_shell(each.message) for each in analysis.findings}
 
 
 def assert_tests(analysis, expected):
-    assert analysis.results["pvalue"].to_numpy() == pytest.approx(np.asarray(expected.pvalues), nan_ok=True)
+    assert analysis.table["pvalue"].to_numpy() == pytest.approx(np.asarray(expected.pvalues), nan_ok=True)
 
 
 @pytest.mark.parametrize("log2", [False, True])
@@ -44,12 +45,9 @@ def test_counts_take_their_own_path(analyse, logs, rng, log2):
     counts = pd.DataFrame(rng.poisson(2**logs * (1 + GROUPS)), logs.index, NAMES)
     analysis = analyse(pd.concat([counts, counts.sum().to_frame("__no_feature").T]), log2=log2)
     expected = pi0lab.count_test(counts, GROUPS)
-    assert analysis.results["pvalue"].to_numpy()[:-1] == pytest.approx(
-        expected.pvalues.to_numpy(), nan_ok=True
-    )
-    assert (analysis.parameters.values, analysis.parameters.moderate) == ("counts", "trend")
-    paragraph, keys = _methods.methods(analysis)
-    assert "TMM" in paragraph and {"robinson2010", "law2014", "smyth2004", "chen2016"} <= set(keys)
+    assert analysis.table["pvalue"].to_numpy()[:-1] == pytest.approx(expected.pvalues.to_numpy(), nan_ok=True)
+    assert (analysis.settings["values"], analysis.settings["moderate"]) == ("counts", "trend")
+    assert all(text in analysis.methods for text in ("TMM", "Robinson and Oshlack 2010", "Smyth 2004"))
     assert "library sizes" in found(analyse(counts, values="intensities"))["raw_counts"]
 
 
@@ -62,7 +60,7 @@ def test_zeros_are_missing(analyse, logs, rng, scale, log2, share):
 
 
 def test_large_whole_numbers_are_intensities(analyse, logs):
-    assert analyse((2 ** (logs + 15)).round()).parameters.values == "intensities"
+    assert analyse((2 ** (logs + 15)).round()).settings["values"] == "intensities"
 
 
 def test_pairs(analyse, logs, rng):
@@ -79,21 +77,21 @@ def test_samples_on_different_scales(analyse, logs, rng):
     assert "--normalise median" in found(analyse(logs))["sample_scales"]
     analysis = analyse(logs, normalise="median")
     assert_tests(analysis, linear_test(logs - logs.median(), GROUPS, moderate=True))
-    assert "median" in _methods.methods(analysis)[0]
+    assert "median" in analysis.methods
 
 
 @pytest.mark.parametrize("batch", ["aaaaabbbbb", "aaaaaabbbb"])
 def test_a_column_that_follows_the_groups_comes_before_any_number(analyse, logs, batch):
     analysis = analyse(logs, SHEET.assign(batch=list(batch), drug=GROUPS, plate=list("ababababab")))
-    (finding,) = [each for each in analysis.warnings if each.code == "follows_groups"]
-    page = _answer.answer(analysis)
+    (finding,) = [each for each in analysis.findings if each.code == "follows_groups"]
+    page = part("answer", analysis._study)
     assert "'batch'" in finding and page.index("may mislead") < page.index("batch") < page.index("changed")
 
 
 def test_three_groups_have_an_effect_for_each(analyse, logs):
     analysis = analyse(logs, SHEET.assign(group=list("aaabbbcccc")))
     expected = logs.iloc[:, 6:].mean(axis=1) - logs.iloc[:, :3].mean(axis=1)
-    assert analysis.results["effect_c"].to_numpy() == pytest.approx(expected.to_numpy())
+    assert analysis.table["effect_c"].to_numpy() == pytest.approx(expected.to_numpy())
 
 
 def test_a_sheet_names_some_columns_of_a_wider_table(analyse, logs):
@@ -106,9 +104,9 @@ def test_a_sheet_names_some_columns_of_a_wider_table(analyse, logs):
         analyse(wide)
     sheet = SHEET.assign(sample="LFQ " + SHEET["sample"])
     assert_tests(analysis := analyse(wide, sheet), linear_test(logs, GROUPS, moderate=True))
-    assert "'Raw ctrl_1'" in found(analysis)["columns_left_out"] and "Peptides" in dict(analysis.study.others)
+    assert "'Raw ctrl_1'" in found(analysis)["columns_left_out"] and "Peptides" in analysis.table
     assert found(analysis)["decoys"].endswith("--where 'Reverse!=+'")
-    assert analyse(wide, sheet, where="Reverse!=+").fit.m == 298
+    assert analyse(wide, sheet, where="Reverse!=+").pi0.m == 298
 
 
 @pytest.mark.parametrize(
@@ -131,7 +129,7 @@ def test_layouts(analyse, logs, layout, code):
 
 def test_a_label_copied_from_the_sheet_matches(analyse, logs):
     sheet = SHEET.replace({"trt": "10 \u00b5M"})
-    assert len(analyse(logs, sheet, levels=["ctrl", "10 \u00b5M"]).study.sizes) == 2
+    assert len(analyse(logs, sheet, levels=["ctrl", "10 \u00b5M"]).tests.levels) == 2
 
 
 def series_matrix(logs, *lines, end="!series_matrix_table_end\n"):
@@ -159,11 +157,11 @@ def test_geo_fields_that_repeat_are_all_kept(analyse, logs, second, key, names):
     text, shared = series_matrix(logs, *lines), names[0].partition("_")[0]
     with pytest.raises(InputError, match=f"could mean '{names[0]}', '{names[1]}'"):
         analyse(text, text, group=shared)
-    assert [list(analyse(text, text, group=name).study.sizes) for name in names] == [
+    assert [list(analyse(text, text, group=name).tests.levels) for name in names] == [
         ["ctrl", "trt"],
         ["A", "B"],
     ]
-    assert analyse(text, text, group=shared, from_format=1).parameters.group == names[1]
+    assert analyse(text, text, group=shared, from_format=1).settings["group"] == names[1]
 
 
 def test_a_geo_header_of_any_size(analyse, logs):

@@ -1,4 +1,4 @@
-"""Reports end to end, through the command line. Each run starts a kernel, so tests share what they can."""
+"""Reports end to end, through the command line."""
 
 import json
 import shutil
@@ -16,10 +16,12 @@ import pytest
 import yaml
 
 import pi0lab
+from book.execute import execute
+from pi0lab._analysis.settings import OPTIONS, checked
 from pi0lab._cli import main
-from pi0lab._notebooks.execute import execute
-from pi0lab.report import PARAMETERS, Report, _answer, _folders
-from pi0lab.report._parameters import checked
+from pi0lab.report import Report
+from pi0lab.report._page.page import part
+from pi0lab.report._running import folders
 from tests.browser import needs_chromium, new_page
 from tests.cases import mixture
 
@@ -42,6 +44,11 @@ def write_table(path, seed=0, m=1500):
     )
     table.to_csv(path, index=False)
     return path
+
+
+def hear_ctrl_c():
+    """A script's background jobs ignore it, and pass that on."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def contents(folder):
@@ -113,14 +120,25 @@ def test_rerun_after_a_move_is_identical(moved):
 
 def test_the_saved_notebook_runs_by_hand(moved):
     before = contents(moved)
-    assert "look healthy" in json.dumps(execute(moved / "out/report.ipynb", {}, moved / "out"))
+    stored, fresh = (
+        nbformat.read(moved / "out/report.ipynb", 4),
+        execute(moved / "out/report.ipynb", {}, moved / "out"),
+    )
+    nbformat.validate(stored)
+    shown = [
+        [o.data.get("text/html") for cell in each.cells for o in cell.get("outputs", [])]
+        for each in (stored, fresh)
+    ]
+    assert shown[0] == shown[1] and "look healthy" in shown[0][0]
+    changed = json.dumps(execute(moved / "out/report.ipynb", {"alpha": 0.1}, moved / "out"))
+    assert "rate of 10%" in changed and "Dose $1" in changed  # papermill keeps the other settings
     assert contents(moved) == before
 
 
 def test_the_notebook_has_every_parameter():
     source = nbformat.read(Path(__file__).parents[2] / "notebooks/report.ipynb", 4).cells[1].source
     exec(source, {}, defaults := {})
-    assert defaults.keys() == {*PARAMETERS, "output"} and not defaults.pop("output")
+    assert defaults.keys() == {*OPTIONS, "output"} and not defaults.pop("output")
     assert checked(defaults) == checked({})
 
 
@@ -142,8 +160,8 @@ def test_a_failed_run_leaves_the_earlier_report(moved, capsys):
 def test_an_interrupted_run_leaves_the_earlier_report(moved):
     before = contents(moved)
     command = [sys.executable, "-m", "pi0lab", "report", moved / NAME, "-o", moved / "out"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
-        while process.poll() is None and not list(moved.glob("out/.pi0lab-*/*/report/results.csv")):
+    with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=hear_ctrl_c) as process:
+        while process.poll() is None and not list(moved.glob("out/.pi0lab-*/*/report/figures")):
             time.sleep(0.01)
         process.send_signal(signal.SIGINT)
         assert b"Traceback" not in process.communicate()[1]
@@ -162,7 +180,7 @@ def test_a_failure_while_publishing_is_undone(moved, monkeypatch):
 
     monkeypatch.setattr(Path, "replace", failing)
     with pytest.raises(OSError, match="disk full"):
-        _folders.publish(built, moved / "out")
+        folders.publish(built, moved / "out")
     assert contents(moved / "out") == before
 
 
@@ -182,17 +200,14 @@ def test_other_contents_and_inputs_are_never_overwritten(moved, capsys):
         ("alpha: high", "alpha must be a number"),
         ("log2: 'no'", "true or false"),
         ("title: 2024", "must be text"),
-        ("method: storey\noptions: {lam: 2}", "lam must be"),
-        ("method: weighted", "linear_test"),
-        ("group: dose", "--samples"),
+        ("group: dose", "applies to a matrix"),
         ("format_version: 99", "Upgrade"),
         ("reports: [{name: ../up}]", "plain folder name"),
         ("reports: [a.csv, {seed: x}]", "seed must be"),
         ("x: [", "not valid YAML"),
     ],
 )
-def test_bad_parameters_are_refused_before_a_kernel_starts(tmp_path, capsys, monkeypatch, config, cause):
-    monkeypatch.delattr("pi0lab.report._run.execute")
+def test_bad_parameters_are_refused_before_the_input_is_read(tmp_path, capsys, config, cause):
     (tmp_path / "c.yml").write_text(f"input: a.csv\n{config}")
     assert run("--config", tmp_path / "c.yml", "-o", tmp_path / "out") == 2
     assert cause in capsys.readouterr().err and not (tmp_path / "out").exists()
@@ -240,7 +255,7 @@ def test_a_matrix_from_standard_input_with_a_reordered_sheet(tmp_path, rng):
 
 
 def test_no_discovery_is_explained():
-    text = _answer.answer(Report(alpha=1e-4)._parts[0][0])
+    text = part("answer", Report(alpha=1e-4)._studies[""])
     assert "0 discoveries" in text and "promises no discovery" in text
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from pi0lab.report import Report
-from tests.report.test_report import contents, run, write_table
+from tests.report.test_report import contents, hear_ctrl_c, run, write_table
 
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, signals and /dev/fd")
 
@@ -77,14 +77,8 @@ def test_a_lock_file_is_one_bad_entry_and_by_makes_a_report_for_each_value(home,
     )
 
 
-def running_in(folder):
-    return [
-        link for link in Path("/proc").glob("[0-9]*/cwd") if os.path.realpath(link).startswith(f"{folder}/")
-    ]
-
-
 @posix
-def test_an_interrupted_batch_leaves_an_index_and_no_kernel_and_goes_on_later(home):
+def test_an_interrupted_batch_leaves_an_index_and_no_worker_and_goes_on_later(home):
     command = [
         sys.executable,
         "-m",
@@ -98,15 +92,14 @@ def test_an_interrupted_batch_leaves_an_index_and_no_kernel_and_goes_on_later(ho
         "--jobs",
         "2",
     ]
-    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
-        while process.poll() is None and not (
-            len(list(home.glob("out/*/report.html"))) == 2 and running_in(home)
-        ):
-            time.sleep(0.02)
-        time.sleep(0.2)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=hear_ctrl_c) as process:
+        while process.poll() is None and len(list(home.glob("out/*/report.html"))) < 2:
+            time.sleep(0.01)
         process.send_signal(signal.SIGINT)
-        assert b"Traceback" not in process.communicate()[1]
-    assert process.returncode == 1 and not running_in(home) and not list(home.rglob(".pi0lab-*"))
+        assert (
+            b"Traceback" not in process.communicate()[1]
+        )  # which waits for every worker, as they share the pipe
+    assert process.returncode == 1 and not list(home.rglob(".pi0lab-*"))
     assert Path("out/index.html").read_text(encoding="utf-8").count("Not made") == 1
 
     made = {name: Path("out", name, "report.html").stat().st_mtime_ns for name in "ab"}

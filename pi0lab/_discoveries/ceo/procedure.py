@@ -6,20 +6,23 @@ import numpy as np
 import pandas as pd
 
 from ..._base.checks import InputError, check_choice, check_fraction
-from ..._base.findings import Finding
+from ..._base.findings import Finding, finding
+from ..._base.ids import aligned
 from ..._base.pvalues import shaped_like
 from ..._base.types import Named, PerTest, PValues, Seed, Singles, Values
 from ..._guarantees.step_up import adjusted
 from ..._linear.fits import RowFits
 from ..._pi0.diagnose import findings
-from ..._pi0.estimate import estimate_from, pi0_for_qvalues
+from ..._pi0.estimate import Pi0Estimate, estimate_from, pi0_for_qvalues
 from ..._pi0.evidence import Evidence
-from .crossfit import anchored, crossfit
+from ..qvalues import Share
+from .crossfit import Weighted, anchored, crossfit
 from .features import feature_groups
 from .odp import odp_pvalues
 from .paper import paper_procedure
 from .statistics import nested_strata, null_sufficient
 
+XI = 0.5  # the paper's cutoff, above which p-values count the true nulls
 _LEAST_TO_LEARN = 500  # tests; with fewer, a fold's weights are noise and cost discoveries
 _ROWS_TO_CORRELATE = 300  # their 45,000 pairs give the mean squared correlation to about 1%
 _CLEARLY_CORRELATED = 1.1  # times its value for independent rows
@@ -51,7 +54,8 @@ def ceo(
     covariates: Values | None = None,
     method: str = "anchored",
     *,
-    xi: float = 0.5,
+    xi: float = XI,
+    pi0: Share = None,
     rng: Seed = 0,
 ) -> Discoveries:
     """Discoveries at FDR `alpha`, with thresholds that vary with what is known about each test.
@@ -64,7 +68,7 @@ def ceo(
     unless Benjamini-Hochberg (BH) rejects something. `details` has the `weights`, the `folds`, and `tau`, the
     largest p-value that may be rejected. The `qvalues` above `alpha` are cautious.
 
-    "anchored" learns only from which tests BH rejects at 5%, and takes the default estimate of pi0. It has no
+    "anchored" learns only from which tests BH rejects at 5%, and takes `pi0` as `qvalues` does. It has no
     proof, but keeps its level on real correlated genes (docs/benchmarks.md).
 
     "crossfit" learns from all the p-values. Its FDR is at most `alpha`, for any number of tests, if the true
@@ -83,7 +87,9 @@ def ceo(
     check_choice("method", method, ("anchored", "crossfit", "paper", "anova", "eah", "odp"))
     learns = method in ("anchored", "crossfit")
     alpha, xi = check_fraction("alpha", alpha), check_fraction("xi", xi, zero=not learns)
-    data, generator, remarks = Evidence.of(x), np.random.default_rng(rng), {}
+    data = Evidence.of(x)
+    if pi0 is not None and method != "anchored":
+        raise InputError(f"Method {method!r} makes its own estimate of pi0.")
     if not learns and method != "paper" and not (strata is None and covariates is None):
         raise InputError(f"Method {method!r} takes neither strata nor covariates.")
     labels, known = _per_test(x, data, strata, "strata"), _per_test(x, data, covariates, "covariates")
@@ -92,62 +98,49 @@ def ceo(
 
     details: Named = {}
     if learns:
-        groups = _features(data, pd.concat([labels.astype("category"), known], axis=1))
-        if not groups:
-            remarks["no_covariates"] = "Nothing tells the tests apart, so all have the same threshold."
-        elif data.p.size < _LEAST_TO_LEARN:
-            groups = []
-            remarks["too_few_to_learn"] = (
-                f"{data.p.size} tests are too few to learn thresholds from ({_LEAST_TO_LEARN} are needed), so "
-                "all have the same threshold."
-            )
-        if method == "crossfit":
-            found = crossfit(data.p, groups, alpha, xi, generator)
-        else:
-            found = anchored(
-                data.p, groups, alpha, xi, pi0_for_qvalues(estimate_from(data, "auto", {})), generator
-            )
+        known = pd.concat([labels.astype("category"), known], axis=1)
+        found, remarks = learnt(data, known, method, alpha, xi, pi0, rng)
         q = found.qvalues
         details = {
             name: shaped_like(x, data.given, getattr(found, name), name) for name in ("weights", "folds")
         }
         details["tau"] = found.tau
-        if method == "crossfit" and groups and data.maybe_tests and _correlated(data.fits):
-            remarks["correlated_rows"] = (
-                "The rows are correlated, so the level of this method is not guaranteed. On real expression data "
-                "its FDR was up to three times the nominal one, while the default method kept it."
-            )
     elif method in ("paper", "eah"):
         partition = labels.iloc[:, 0] if strata is not None else _paper_strata(data, known, method)
         q, details = paper_procedure(data.p, partition, alpha, xi)
-        remarks["liberal"] = (
-            "The same p-values choose and judge this region, so its FDR can far exceed alpha."
-        )
+        remarks = [finding("liberal")]
     else:
-        p = odp_pvalues(data.tests, generator) if method == "odp" else data.p
+        p = odp_pvalues(data.tests, np.random.default_rng(rng)) if method == "odp" else data.p
         details["pi0"] = min(max(int(np.sum(p > xi)), 1) / (p.size * (1 - xi)), 1)
-        q = adjusted(p, "bh", details["pi0"])
+        q, remarks = adjusted(p, "bh", details["pi0"]), []
     qvalues = shaped_like(x, data.given, q, "qvalue")
-    warnings = findings(data) + Finding.each(remarks)
-    return Discoveries(qvalues <= alpha, qvalues, alpha, method, details, warnings)
+    return Discoveries(qvalues <= alpha, qvalues, alpha, method, details, (*findings(data), *remarks))
+
+
+def learnt(
+    data: Evidence, known: pd.DataFrame, method: str, alpha: float, xi: float, pi0: Share, rng: Seed
+) -> tuple[Weighted, list[Finding]]:
+    """Either of our methods, with its remarks. `known` has a row for each present p-value."""
+    groups, generator = _features(data, known), np.random.default_rng(rng)
+    remarks = [] if groups else [finding("no_covariates")]
+    if groups and data.p.size < _LEAST_TO_LEARN:
+        groups, remarks = [], [finding("too_few_to_learn", m=data.p.size, least=_LEAST_TO_LEARN)]
+    if method == "anchored":
+        pi0 = estimate_from(data, "auto", {}) if pi0 is None else pi0
+        share = pi0_for_qvalues(pi0) if isinstance(pi0, Pi0Estimate) else pi0
+        return anchored(data.p, groups, alpha, xi, check_fraction("pi0", share, one=True), generator), remarks
+    if groups and data.maybe_tests and _correlated(data.fits):
+        remarks.append(finding("correlated_rows"))
+    return crossfit(data.p, groups, alpha, xi, generator), remarks
 
 
 def _per_test(x: PValues, data: Evidence, values: Values | None, name: str) -> pd.DataFrame:
-    """`values` as columns, with a row for each present p-value; matched by id where the ids are reordered."""
+    """`values` as columns, with a row for each present p-value."""
     if values is None:
         return pd.DataFrame(index=range(data.p.size))
-    try:
-        table = pd.DataFrame(values).infer_objects()
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must hold one entry for each test; got {type(values).__name__}.") from None
-    if len(table) != data.given.size:
-        raise InputError(f"{name} has {len(table):,} entries but there are {data.given.size:,} tests.")
     given = getattr(x, "pvalues", x)
-    if isinstance(given, pd.Series) and isinstance(values, pd.Series | pd.DataFrame):
-        ids = given.index
-        if not table.index.equals(ids) and table.index.is_unique and ids.isin(table.index).all():
-            table = table.loc[ids]
-    return table[~np.isnan(data.given.ravel())].reset_index(drop=True)
+    ids = given.index if isinstance(given, pd.Series) else pd.RangeIndex(data.given.size)
+    return aligned(values, ids, name, "tests")[~np.isnan(data.given.ravel())].reset_index(drop=True)
 
 
 def _correlated(fits: RowFits) -> bool:

@@ -23,7 +23,7 @@ def null_sufficient(tests: LinearTests) -> pd.DataFrame:
     0   4.5  2.88   1.0
     """
     fits, d = fits_of(tests), tests.df_tested
-    names = ["mean"] * bool(tests.levels) + [f"null_{j + 1}" for j in range(fits.null.shape[1])]
+    names = (["mean"] if fits.intercept else []) + [f"null_{j + 1}" for j in range(fits.null.shape[1])]
     table = dict(zip(names, fits.null.T / np.sqrt(len(fits.basis)), strict=False))
     squares = np.sum(fits.tested**2, axis=1)
     if not fits.prior_df:

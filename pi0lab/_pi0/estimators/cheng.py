@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from ..._base.checks import InputError, check_fraction
-from ..._base.findings import Finding
+from ..._base.findings import Finding, finding
 from ..._base.types import Floats, Values
 from ..._numerics.noncentral import statistics_from, upper_tail
 from ..evidence import Evidence, Fit
@@ -36,8 +36,7 @@ def cheng(
     tail = np.zeros(len(grid))
     warnings: tuple[Finding, ...] = ()
     if df <= 1:
-        message = "With one degree of freedom no effect has an unbiased estimate, so nothing was corrected."
-        warnings = (Finding.of("uncorrected", message),)
+        warnings = (finding("uncorrected"),)
     elif d:
         p, counts = Evidence(data.ordered[:d]).pooled()
         unbiased = np.sqrt(2 / df) * special.poch((df - 1) / 2, 0.5)  # equations 4.2 and 4.3

@@ -53,5 +53,10 @@ def calibrated(data: Evidence, *, rng: Seed = 0) -> Fit:
         from .readings import reconciled  # needs SciPy, which p-values alone do without
 
         return reconciled(data, rng)
-    interval = partial(independent_interval, data, tools=QUICK_TOOLKIT)
+    interval = partial(_quick_interval, data)
     return replace(penalised_with(data, QUICK_TOOLKIT), interval=interval, cautious=True)
+
+
+def _quick_interval(data: Evidence, level: float) -> tuple[float, float]:
+    """A function of its own, so that an estimate can be pickled without the toolkit."""
+    return independent_interval(data, level, QUICK_TOOLKIT)

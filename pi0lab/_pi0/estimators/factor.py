@@ -9,7 +9,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.optimize import OptimizeResult, minimize
 
 from ..._base.checks import InputError, check_count
-from ..._base.findings import Finding
+from ..._base.findings import Finding, finding
 from ..._base.types import Bools, Floats, Seed
 from ..._dependence.factors import CUTS, Adjusted, cell_counts, most_factors, remove_factors
 from ..._linear.row_tests import LinearTests
@@ -71,12 +71,7 @@ def _interval(data: Evidence, adjusted: Adjusted, level: float) -> tuple[float, 
 
 def _warnings(data: Evidence, adjusted: Adjusted, pi0: float) -> tuple[Finding, ...]:
     if adjusted.factors and (plain := penalised(data).pi0) < pi0 - WIDE_GAP:
-        message = (
-            f"The histogram alone suggests a share of true nulls of {plain:.2f}, but much of its signal lies along "
-            "patterns shared by many rows. That may be chance, a batch or a broad real response. The estimate "
-            "counts such changes as null. If it is a batch, many discoveries are due to it: add it as a covariate."
-        )
-        return (Finding.of("along_factors", message),)
+        return (finding("along_factors", plain=plain),)
     return ()
 
 

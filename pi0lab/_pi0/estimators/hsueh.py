@@ -7,7 +7,7 @@ import numpy as np
 from scipy import interpolate, optimize, special
 
 from ..._base.checks import InputError, check_choice, check_fraction
-from ..._base.findings import Finding
+from ..._base.findings import finding
 from ..._base.types import Floats, Ints
 from ..._linear.result import ALTERNATIVES
 from ..._numerics.noncentral import statistics_from
@@ -86,8 +86,7 @@ def em(data: Evidence, *, alternative: str | None = None, df: float | None = Non
     if loss(np.array(path[-1]))[0] > -1e-12:
         path.append((1.0, 0.0))
     pi0, effect = path[-1]
-    message = "The fitted effect is close to 0, so the false nulls look like true ones and any pi0 fits."
-    warnings = (Finding.of("unidentified", message),) if effect < 0.5 else ()
+    warnings = (finding("unidentified"),) if effect < 0.5 else ()
     return Fit(pi0, {"effect": float(effect), "path": np.array(path)}, warnings)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.checks import InputError
-from ..._base.findings import Finding
+from ..._base.findings import finding
 from ..._base.types import Floats, Partition, Values
 from ..._numerics.mixture import fit_mixture, log_likelihood
 from ..._numerics.partition import hinge_components, partition_edges
@@ -29,11 +29,7 @@ def multinomial(data: Evidence, *, partition: Partition = 11, weights: Values | 
         "g": np.cumsum(probabilities[::-1])[::-1] / (1 - edges[:-1]),
         "log_likelihood": log_likelihood(counts, probabilities) if bounded else np.inf,
     }
-    message = (
-        "Negative weights cancel the count of the largest p-values, so the weighted likelihood grows without "
-        "bound as pi0 goes to 0. Use a partition with a wider last bin, or another method."
-    )
-    return Fit(mixture[0], details, () if bounded else (Finding.of("unbounded", message),))
+    return Fit(mixture[0], details, () if bounded else (finding("unbounded"),))
 
 
 def _weighted_counts(data: Evidence, edges: Floats, weights: Values) -> Floats:

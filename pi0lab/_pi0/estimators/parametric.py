@@ -7,7 +7,7 @@ from scipy import special
 from scipy.optimize import minimize
 
 from ..._base.checks import InputError
-from ..._base.findings import Finding
+from ..._base.findings import finding
 from ..._base.types import Floats
 from ..._numerics.noncentral import statistics_from
 from ..evidence import Evidence, Fit
@@ -50,14 +50,9 @@ def parametric(data: Evidence, *, df: float | None = None, fit_mean: bool = Fals
     gain, (pi0, log_scale, *mean) = max(fits)
     warnings = []
     if gain * data.p.size < _FLAT:
-        message = "The tests could all be true nulls, and then any pi0 fits, with effects close to 0."
-        warnings.append(Finding.of("unidentified", message))
+        warnings.append(finding("unidentified", "all_null"))
     elif pi0 < 1e-3:
-        message = (
-            "The fit leaves no true nulls. This also happens when the effects are not normally distributed"
-            f"{'' if fit_mean else ' about 0'}, so compare it with another method."
-        )
-        warnings.append(Finding.of("no_true_nulls", message))
+        warnings.append(finding("no_true_nulls", centre="" if fit_mean else " about 0"))
     details = {"scale": np.exp(log_scale), "mean": mean[0] if mean else 0.0}
     return Fit(pi0 if gain > 1e-12 else 1.0, details, tuple(warnings))
 

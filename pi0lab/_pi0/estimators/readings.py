@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from ..._base.findings import Finding
+from ..._base.findings import finding
 from ..._base.types import Floats, Seed
 from ..._dependence.factors import Adjusted
 from ..._dependence.nuisance import remove_shared
-from ..._guarantees.floor import proved_among
+from ..._guarantees.floor import Proof
 from ..._guarantees.step_up import USUAL_LEVEL, passing
 from ..evidence import Evidence, Fit
 from .factor import EFFECTS, KNOWN_NULLS, WEAK_EFFECT, WIDE_GAP, Model
@@ -23,17 +23,24 @@ _PROOF_LEVEL = 0.99  # high, as a false proof moves the estimate far
 def reconciled(data: Evidence, rng: Seed) -> Fit:
     tests, plain, generator = data.tests, penalised(data), np.random.default_rng(rng)
     rows = data.fits.ranked_rows(_MOST_ROWS)
-    scores = remove_shared(data.fits, rows, bool(tests.levels), generator)
+    scores = remove_shared(data.fits, rows, generator)
     adjusted = Model.of(scores, tests, EFFECTS, narrower=False).best(KNOWN_NULLS)[0]
-    proved = proved_among(tests, rows, data.given[rows], _PROOF_LEVEL, generator) / len(rows)
+    proof = Proof(tests, rows, _PROOF_LEVEL, generator)
+    # A proof that cannot reach the adjusted reading changes nothing, so it waits until it is asked for.
+    proved = proof.share if proof.may_exceed(1 - adjusted) else 0.0
 
     # Even on a broad response a proof reaches only about half of the changes, so the shortfall counts twice.
     shortfall = max(adjusted - (1 - proved), 0)
     pi0 = min(adjusted, 1 - proved, max(adjusted - 2 * shortfall, plain.pi0))
     pi0 = _consistent_with_list(data.ordered, max(pi0, 1 / data.p.size))  # 0 would pass anything
-    details = {"adjusted": adjusted, "unadjusted": plain.pi0, "proved": proved, "factors": scores.factors}
-    warnings = _disagreement(pi0, adjusted, plain.pi0, proved)
-    return Fit(pi0, details, warnings, interval=partial(_interval, data, scores, proved), cautious=True)
+    details = {"adjusted": adjusted, "unadjusted": plain.pi0, "factors": scores.factors}
+    warnings = (finding("two_readings", pi0=pi0, **details),) if abs(adjusted - plain.pi0) > WIDE_GAP else ()
+    interval = partial(_interval, data, scores, proof)
+    return Fit(pi0, details, warnings, interval=interval, later=partial(_proved, proof), cautious=True)
+
+
+def _proved(proof: Proof) -> dict[str, float]:
+    return {"proved": proof.share}
 
 
 def _consistent_with_list(ordered: Floats, pi0: float) -> float:
@@ -43,33 +50,17 @@ def _consistent_with_list(ordered: Floats, pi0: float) -> float:
     return pi0
 
 
-def _interval(data: Evidence, scores: Adjusted, proved: float, level: float) -> tuple[float, float]:
+def _interval(data: Evidence, scores: Adjusted, proof: Proof, level: float) -> tuple[float, float]:
     """From the lower end of either reading to the adjusted one's upper end, or to what is proved."""
     # How far the null wanders is itself known only from the residuals, as a t statistic's variance is.
     widening = special.stdtrit(data.tests.df, (1 + level) / 2) / special.ndtri((1 + level) / 2)
     scores = replace(scores, null_root=widening * scores.null_root)
     low = Model.of(scores, data.tests, (WEAK_EFFECT, *EFFECTS), narrower=False).limit(0.0, level)
     high = Model.of(scores, data.tests, EFFECTS[1:], narrower=False).limit(1.0, level)
-    if not proved:  # the mixture trusts the null's tails, which few samples do not show; rotations need not
+    if (
+        not proof.share
+    ):  # the mixture trusts the null's tails, which few samples do not show; rotations need not
         high = 1.0
     elif level <= _PROOF_LEVEL:
-        high = min(high, 1 - proved)
+        high = min(high, 1 - proof.share)
     return min(low, independent_interval(data, level)[0]), high
-
-
-def _disagreement(pi0: float, adjusted: float, unadjusted: float, proved: float) -> tuple[Finding, ...]:
-    if abs(adjusted - unadjusted) <= WIDE_GAP:
-        return ()
-    if round(pi0, 2) == round(adjusted, 2):
-        choice = "The estimate is the adjusted one, since the data do not refute it."
-    elif 1 - proved < adjusted:
-        choice = f"At least {proved:.0%} of the rows are proved to differ, so the estimate is {pi0:.2f}."
-    else:
-        choice = f"The list of discoveries needs more changes than that, so the estimate is {pi0:.2f}."
-    message = (
-        f"Two readings of the share of true nulls differ. Unadjusted, it is {unadjusted:.2f}, which assumes that "
-        f"every difference between the groups is real. Adjusted, it is {adjusted:.2f}, which assumes that a shift "
-        f"or pattern shared by many rows comes from normalisation, a batch or chance. {choice} Check the "
-        "normalisation, and add any known batch as a covariate."
-    )
-    return (Finding.of("two_readings", message),)

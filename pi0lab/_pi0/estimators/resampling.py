@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base.checks import InputError, check_fraction
-from ..._base.findings import Finding
+from ..._base.findings import finding
 from ..._base.types import Floats, Ints, Seed
 from ..._linear.result import LinearTests, fits_of
 from ..._linear.row_tests import pvalues_of
@@ -33,8 +33,9 @@ def resampling(data: Evidence, *, quantile: float = 0.75, rng: Seed = 0) -> Fit:
     rows = generator.permutation(complete)[:_MOST_ROWS]
     pvalues = _resampled_pvalues(tests, rows, generator)
     estimates = np.clip([smoother(Evidence(p, None)).pi0 for p in pvalues], 0, 1)
-    message = f"Only the {complete.size:,} of {tested.size:,} rows with no missing cell were resampled."
-    warnings = (Finding.of("complete_rows", message),) if complete.size < tested.size else ()
+    warnings = (
+        (finding("complete_rows", count=complete.size, m=tested.size),) if complete.size < tested.size else ()
+    )
     return Fit(float(np.quantile(estimates, quantile)), {"estimates": estimates}, warnings)
 
 

@@ -1,0 +1,1 @@
+"""From data in memory to a finished study. It reads no file and draws nothing."""

@@ -1,0 +1,95 @@
+"""The steps from a table's p-values, or from a matrix and its sample sheet, to a `Study`."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from .._base.findings import Finding, finding
+from .._base.ids import as_text
+from .._base.types import Floats, Ints
+from .._linear.counts import count_tests
+from .._linear.row_tests import Moderate, row_tests
+from .._pi0.evidence import Evidence
+from .settings import Settings
+from .sheet import design_of, unused_columns
+from .study import Study
+from .values import prepared
+
+_FROM_THE_TEST = re.compile(r"fold|log2?fc|lfc$|^stat|^[tfzb]$|p.?val|adj|fdr|q.?val|^beta$")
+_PER_ROW_OPTIONS = {"weights", "blocks"}  # of estimators; they follow the input's order
+
+
+@dataclass(frozen=True)
+class Table:
+    p: pd.Series
+    others: pd.DataFrame
+    notes: tuple[Finding, ...] = ()
+    effect: tuple[str, Floats] | None = None  # its name and values
+    covariates: dict[str, Floats] = field(default_factory=dict)
+    filtered: bool = False
+    placeholders: bool = False
+
+
+@dataclass(frozen=True)
+class Experiment:
+    matrix: pd.DataFrame
+    others: pd.DataFrame
+    sheet: pd.DataFrame  # text or NaN, under the matrix's names for the samples
+    conflicts: dict[
+        str, str
+    ]  # the sheet's columns in which rows for one sample disagree, and one such sample
+    notes: tuple[Finding, ...]
+
+
+def _own_order(given: Settings, ids: pd.Index, values: Floats) -> Ints:
+    """An order that the rows settle themselves: by a sum of their values, too coarse to show rounding, then by id."""
+    if given.legacy or _PER_ROW_OPTIONS & given.options.keys():
+        return np.arange(len(ids))
+    sums = np.where(np.isfinite(values), values, 0) @ np.sqrt(np.arange(values.shape[1]) + 2)
+    hashes = pd.util.hash_array(as_text(ids).to_numpy(object), categorize=False)
+    return np.argsort(
+        np.arcsinh(sums).astype(np.float32).view(np.uint32).astype(np.uint64) << 32 | hashes >> 32
+    )
+
+
+def of_table(given: Settings, table: Table) -> Study:
+    p, notes = table.p.to_numpy(), table.notes
+    if suspect := [name for name in given.covariates if _FROM_THE_TEST.search(name.lower())]:
+        notes += (finding("dependent_covariate", names=suspect),)
+    covariates = pd.DataFrame(table.covariates)
+    order = (
+        _own_order(given, table.p.index, np.column_stack([p, covariates])) if covariates.size else slice(None)
+    )
+    data = Evidence(p[order], None, notes, given.total_tests, table.filtered)
+    label, effects = (table.effect[0], {"effect": table.effect[1]}) if table.effect else ("", {})
+    known = covariates.iloc[order].reset_index(drop=True)
+    return Study(given, table.p, data, order, effects, label, table.others, known, table.placeholders)
+
+
+def of_matrix(given: Settings, experiment: Experiment) -> Study:
+    sheet = experiment.sheet if given.legacy else experiment.sheet.sort_index()
+    design = design_of(sheet, experiment.conflicts, given)
+    model, ids = design.model, experiment.matrix.index
+    values = experiment.matrix[model.samples].to_numpy(float)
+    order = _own_order(given, ids, values)
+    ready = prepared(values[order], ids[order], given)
+    moderate: Moderate = "trend" if given.moderate == "trend" else bool(given.moderate)
+    if given.moderate is None:
+        moderate = "trend" if ready.kind == "counts" else True
+    test = count_tests if ready.kind == "counts" else row_tests
+    ordered = test(ready.values, ids[order], model, given.alternative, moderate)
+    notes = experiment.notes + design.notes + ready.notes + unused_columns(design, ordered) + ordered.warnings
+    data = Evidence(np.asarray(ordered.pvalues), ordered, notes)
+
+    back, (first, *later) = np.argsort(order), model.levels
+    names = ["effect"] if len(later) == 1 else [f"effect_{level}" for level in later]
+    effects = dict(zip(names, np.asarray(ordered.effects).reshape(len(ids), -1)[back].T, strict=True))
+    size = "difference" if ready.kind == "log" else "log2 fold change"
+    label = f"{size}, {later[0]} against {first}" if len(later) == 1 else f"largest {size} from {first}"
+    found = replace(design.settings, values=ready.kind, moderate=moderate)
+    p = pd.Series(data.given[back], ids)
+    return Study(
+        found, p, data, order, effects, label, experiment.others, design=design, transform=ready.transform
+    )

@@ -1,1 +1,0 @@
-"""Run a notebook in a kernel of its own."""

@@ -1,0 +1,1 @@
+"""From files, stored parameters and objects in memory to a study."""

@@ -1,0 +1,1 @@
+"""Show a study as a page, a notebook and files. Nothing is computed here."""

@@ -1,0 +1,1 @@
+"""Make reports and batches, and put them in place."""
