@@ -9,6 +9,7 @@ __version__ = "0.2.0"
 _HOMES = {
     "_base.checks": "InputError",
     "_base.findings": "Finding",
+    "_dependence.robust": "RobustTests robust_test",
     "_dependence.weights": "dependence_weights score_trace",
     "_discoveries.ceo.procedure": "Discoveries ceo",
     "_discoveries.ceo.statistics": "nested_strata null_sufficient",
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from . import datasets, designs, plots, replications, report, simulation
     from ._base.checks import InputError
     from ._base.findings import Finding
+    from ._dependence.robust import RobustTests, robust_test
     from ._dependence.weights import dependence_weights, score_trace
     from ._discoveries.ceo.procedure import Discoveries, ceo
     from ._discoveries.ceo.statistics import nested_strata, null_sufficient

@@ -66,11 +66,15 @@ class Settings:
     )
     log2: bool = _option(False, "the matrix is not yet on a log scale", "", MATRIX)
     zeros: str = _option("missing", "what 0 is among intensities", "WAY", MATRIX, ("missing", "add-one"))
-    normalise: str = _option("none", "how to centre logged samples", "WAY", MATRIX, ("none", "median"))
+    normalise: str = _option(
+        "auto", "how to centre logged samples", "WAY", MATRIX, ("auto", "robust", "median", "none")
+    )
     moderate: bool | str | None = _option(
         None, "share variances between rows: true, false, or trend as for counts", "trend", MATRIX
     )
     alternative: str = _option("two-sided", "the direction tested", "SIDE", MATRIX, ALTERNATIVES)
+    robust: bool = _option(False, "make the robust list the main one", "", MATRIX)
+    min_fold: float | None = _option(None, "test against this least fold change, such as 1.5", "FOLD", MATRIX)
     method: str = _option("auto", "the estimator of π0", "NAME", choices=tuple(METHODS))
     options: Named = _option({}, "the estimator's options", "NAME=VALUE", flag="--option")
     ceo: str = _option("anchored", "the method of CEO testing", "NAME", choices=("anchored", "crossfit"))
@@ -127,7 +131,7 @@ def checked(given: Mapping[str, object], *, is_matrix: bool = False) -> Settings
     for name, value in typed.items():
         if OPTIONS[name].choices:
             check_choice(name, value, OPTIONS[name].choices)
-        if OPTIONS[name].applies not in (ANY, kind) and value != getattr(Settings(), name):
+        if OPTIONS[name].applies not in (ANY, kind) and value not in (getattr(Settings(), name), "none"):
             raise InputError(f"{name} applies to {OPTIONS[name].applies}, but this is {kind}.")
     check_fraction("alpha", result.alpha)
     check_count("seed", result.seed, least=0)
@@ -137,6 +141,10 @@ def checked(given: Mapping[str, object], *, is_matrix: bool = False) -> Settings
         check_count("total_tests", result.total_tests)
     if result.moderate not in (None, True, False, "trend"):
         raise InputError(f"moderate must be true, false or trend; got {result.moderate!r:.80}.")
+    if result.min_fold is not None and not (
+        type(result.min_fold) in (int, float) and 1 < result.min_fold < 1e9
+    ):
+        raise InputError(f"min_fold must be a fold change above 1, such as 1.5; got {result.min_fold!r:.80}.")
     if result.log2 and result.values == "log":
         raise InputError("log2 takes logarithms, but values says that they were taken already. Drop one.")
     return result

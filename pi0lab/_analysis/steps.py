@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from .._base.checks import InputError
 from .._base.findings import Finding, finding
 from .._base.ids import as_text
 from .._base.types import Floats, Ints
@@ -63,7 +64,9 @@ def of_table(given: Settings, table: Table) -> Study:
         _own_order(given, table.p.index, np.column_stack([p, covariates])) if covariates.size else slice(None)
     )
     data = Evidence(p[order], None, notes, given.total_tests, table.filtered)
-    label, effects = (table.effect[0], {"effect": table.effect[1]}) if table.effect else ("", {})
+    label, effects = (
+        (table.effect[0], pd.DataFrame({"effect": table.effect[1]})) if table.effect else ("", pd.DataFrame())
+    )
     known = covariates.iloc[order].reset_index(drop=True)
     return Study(given, table.p, data, order, effects, label, table.others, known, table.placeholders)
 
@@ -72,23 +75,25 @@ def of_matrix(given: Settings, experiment: Experiment) -> Study:
     sheet = experiment.sheet if given.legacy else experiment.sheet.sort_index()
     design = design_of(sheet, experiment.conflicts, given)
     model, ids = design.model, experiment.matrix.index
+    if given.min_fold and len(model.effects) > 1:
+        raise InputError('min_fold needs one effect to test. Choose two groups: levels=["FIRST", "SECOND"]')
     values = experiment.matrix[model.samples].to_numpy(float)
     order = _own_order(given, ids, values)
-    ready = prepared(values[order], ids[order], given)
+    ready = prepared(values[order], ids[order], model, given)
     moderate: Moderate = "trend" if given.moderate == "trend" else bool(given.moderate)
     if given.moderate is None:
         moderate = "trend" if ready.kind == "counts" else True
     test = count_tests if ready.kind == "counts" else row_tests
     ordered = test(ready.values, ids[order], model, given.alternative, moderate)
     notes = experiment.notes + design.notes + ready.notes + unused_columns(design, ordered) + ordered.warnings
-    data = Evidence(np.asarray(ordered.pvalues), ordered, notes)
+    data = Evidence(np.asarray(ordered.pvalues), ordered, notes, robust=given.robust)
 
     back, (first, *later) = np.argsort(order), model.levels
     names = ["effect"] if len(later) == 1 else [f"effect_{level}" for level in later]
-    effects = dict(zip(names, np.asarray(ordered.effects).reshape(len(ids), -1)[back].T, strict=True))
+    effects = pd.DataFrame(np.asarray(ordered.effects)[back], columns=names)
     size = "difference" if ready.kind == "log" else "log2 fold change"
     label = f"{size}, {later[0]} against {first}" if len(later) == 1 else f"largest {size} from {first}"
-    found = replace(design.settings, values=ready.kind, moderate=moderate)
+    found = replace(design.settings, values=ready.kind, moderate=moderate, normalise=ready.normalise)
     p = pd.Series(data.given[back], ids)
     return Study(
         found, p, data, order, effects, label, experiment.others, design=design, transform=ready.transform

@@ -8,23 +8,25 @@ import numpy as np
 import pandas as pd
 
 from .._base.checks import InputError
-from .._base.findings import SEVERITIES, Finding
+from .._base.findings import SEVERITIES, Finding, finding
 from .._base.names import label_column
-from .._base.types import Floats, Ints, Named
+from .._base.pvalues import shaped_like
+from .._base.types import Bools, Floats, Ints, Named
+from .._dependence.robust import CAUSES, RobustTests, inner, robust_test
 from .._discoveries.ceo.procedure import XI, learnt
 from .._discoveries.qvalues import adjust, local_fdr, qvalues
-from .._guarantees.floor import TrueDiscoveries, bound
+from .._guarantees.floor import TrueDiscoveries, bounds
 from .._guarantees.step_up import passing
 from .._linear.result import LinearTests, taken
-from .._pi0.estimate import Pi0Estimate, compare_pi0, estimate_from, findings_at
+from .._pi0.estimate import CONFIDENCE, Pi0Estimate, compare_pi0, estimate_from, findings_at
 from .._pi0.estimators.default import choose
 from .._pi0.evidence import Evidence
 from .._pi0.methods import METHODS
 from .._pi0.shapes import HOPELESS
+from .lists import Listing, listing_of
 from .settings import Settings
 from .sheet import Design
 
-CONFIDENCE = 0.95  # of the interval, and of the bound on true discoveries
 _COMPARED = ["penalised", "storey", "smoother", "bootstrap", "lfdr", "convex", "mosig", "multinomial"]
 
 
@@ -36,7 +38,7 @@ class Study:
     p: pd.Series
     data: Evidence
     order: Ints | slice  # does not depend on the input's own, so neither do the random steps
-    effects: dict[str, Floats]  # by their names in results.csv
+    effects: pd.DataFrame  # by their names in results.csv
     effect_label: str
     others: pd.DataFrame  # the user's own columns
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)  # of a table's tests
@@ -45,10 +47,13 @@ class Study:
     transform: str = ""  # of the values, as a formula
 
     @cached_property
+    def back(self) -> Ints:
+        """From `order` to the input's."""
+        return np.argsort(np.arange(len(self.p))[self.order])
+
+    @cached_property
     def tests(self) -> LinearTests | None:
-        return self.data.maybe_tests and taken(
-            self.data.tests, np.argsort(np.arange(len(self.p))[self.order])
-        )
+        return self.data.maybe_tests and taken(self.data.tests, self.back)
 
     @cached_property
     def settings(self) -> Settings:
@@ -61,7 +66,7 @@ class Study:
     def fit(self) -> Pi0Estimate:
         method, options = self.settings.method, self.settings.options
         seeded = {"rng": self.given.seed} if "rng" in METHODS[method].defaults else {}
-        if (fit := estimate_from(self.data, method, seeded | options)).pi0 == 0:
+        if (fit := estimate_from(self.data, method, seeded | options, self._most_proved)).pi0 == 0:
             raise InputError(
                 f"Method {method!r} estimates that no null is true, which would make every test a discovery. Use "
                 f"the default method. {' '.join(finding.message for finding in fit.warnings)}"
@@ -73,45 +78,90 @@ class Study:
         return self.data.fault == "partial"
 
     @cached_property
-    def q(self) -> Floats:
+    def standard(self) -> Listing:
+        if self.design:
+            return listing_of(self.data.tests, self.back, self.fit, self.given)
         p = self.p.to_numpy()
-        return np.asarray(adjust(p, total_tests=self.data.total) if self.partial else qvalues(p, self.fit))
+        q = np.asarray(adjust(p, total_tests=self.data.total) if self.partial else qvalues(p, self.fit))
+        return Listing(p, q, q <= self.given.alpha, self.effects.to_numpy())
 
     @cached_property
-    def passed(self) -> np.ndarray:
-        return self.q <= self.given.alpha
+    def adjusted(self) -> RobustTests | Finding | None:
+        """For a matrix, its robust tests or why there are none."""
+        try:
+            return robust_test(self.data.tests) if self.design else None
+        except InputError as error:
+            return finding("not_robust" if self.given.robust else "no_robust", reason=error)
 
     @cached_property
-    def floor(self) -> TrueDiscoveries | None:
-        """Among the discoveries, if the p-values can prove anything."""
+    def robust(self) -> Listing | None:
+        tests = self.adjusted
+        return listing_of(tests, self.back, self.fit, self.given) if isinstance(tests, RobustTests) else None
+
+    @property
+    def main(self) -> Listing:
+        return (self.robust if self.given.robust else None) or self.standard
+
+    @property
+    def passed(self) -> Bools:
+        return self.main.passed
+
+    @cached_property
+    def lost(self) -> dict[str, int]:
+        """The standard discoveries that are not robust, by what weakened them most."""
+        assert self.robust and isinstance(self.adjusted, RobustTests)
+        causes = inner(self.adjusted)[2][self.back][self.standard.passed & ~self.robust.passed]
+        return dict(zip(CAUSES, np.bincount(causes, minlength=len(CAUSES)).tolist(), strict=True))
+
+    @cached_property
+    def floors(self) -> list[TrueDiscoveries]:
+        """Among the discoveries and among all rows, if the p-values can prove anything."""
         if self.data.fault in HOPELESS and not self.partial:
-            return None
+            return []
         tests = self.data.maybe_tests or self.data.given
-        return bound(tests, self.passed[self.order], CONFIDENCE, self.given.seed, self.data.total)
+        return bounds(tests, [self.passed[self.order], None], CONFIDENCE, self.given.seed, self.data.total)
+
+    @property
+    def floor(self) -> TrueDiscoveries | None:
+        return self.floors[0] if self.floors else None
+
+    def _most_proved(self) -> int:
+        return max((each.at_least for each in self.floors), default=0)
+
+    @cached_property
+    def changed(self) -> tuple[int, bool]:
+        """How many rows changed, and whether that is only the least that a list or the floor implies."""
+        fit, listed = self.fit, max(each.passed.sum() for each in (self.standard, self.robust) if each)
+        least = max(self._most_proved(), int((1 - self.given.alpha) * listed))
+        rounded = int(float(f"{round(fit.m - fit.m0):.2g}"))
+        return max(rounded, least), least > fit.m - fit.m0 or fit.pi0 < fit.details.get("adjusted", 0) - 1e-9
 
     @cached_property
     def ceo(self) -> tuple[Floats, list[Finding]] | None:
         """The q-values of CEO testing and its remarks, if there is anything for it to learn from."""
         given, present = self.given, ~np.isnan(self.data.given)
-        if self.partial or not (self.tests or given.covariates):
+        if self.partial or given.min_fold or not (self.design or given.covariates):
             return None
         known = self.covariates.reindex(np.flatnonzero(present)).reset_index(drop=True)
         pi0 = None if given.legacy else self.fit
         found, remarks = learnt(self.data, known, given.ceo, given.alpha, XI, pi0, given.seed)
-        q = np.full(len(present), np.nan)
-        q[np.arange(len(q))[self.order][present]] = found.qvalues
-        return q, remarks
+        return np.asarray(shaped_like(self.data.given, self.data.given, found.qvalues, ""))[
+            self.back
+        ], remarks
 
     @cached_property
     def results(self) -> pd.DataFrame:
         """Our own columns of results.csv."""
-        p, tests = self.p.to_numpy(), self.tests
-        rates = np.full(p.size, np.nan) if self.partial else local_fdr(p, self.fit)
-        columns: Named = {"pvalue": p, "qvalue": self.q, "local_fdr": rates, "significant": self.passed}
-        columns |= {"statistic": np.asarray(tests.statistics)} if tests else {}
+        main, pi0 = self.main, self.fit if self.main is self.standard else 1.0
+        rates = np.nan if self.partial or self.given.min_fold else local_fdr(main.p, pi0)
+        columns: Named = {"pvalue": main.p, "qvalue": main.q, "local_fdr": rates, "significant": main.passed}
+        columns |= {"statistic": main.statistics} if self.design else {}
         if self.ceo:
             columns |= {"ceo_qvalue": self.ceo[0], "ceo_significant": self.ceo[0] <= self.given.alpha}
-        columns |= self.effects | ({"mean": np.asarray(tests.means)} if tests else {})
+        columns |= dict(zip(self.effects, main.effects.T, strict=True))
+        columns |= {"mean": np.asarray(self.tests.means)} if self.tests else {}
+        for name, each in {"robust": self.robust, "standard": main is self.robust and self.standard}.items():
+            columns |= {f"{name}_qvalue": each.q, f"{name}_significant": each.passed} if each else {}  # type: ignore[attr-defined]
         return pd.DataFrame(columns, index=self.p.index, copy=False)
 
     @cached_property
@@ -128,6 +178,7 @@ class Study:
     def findings(self) -> tuple[Finding, ...]:
         """The worst first."""
         found = findings_at(self.fit, self.given.alpha) + tuple(self.ceo[1] if self.ceo else [])
+        found += (self.adjusted,) if isinstance(self.adjusted, Finding) else ()
         return tuple(sorted(dict.fromkeys(found), key=lambda each: SEVERITIES.index(each.severity)))
 
     @property
@@ -138,7 +189,9 @@ class Study:
     def lists(self) -> dict[str, int]:
         """How many rows each procedure lists."""
         plain = passing(self.data.ordered, self.given.alpha, total=self.data.total)
-        counts = {"q-values": int(self.passed.sum()), "Benjamini-Hochberg": plain}
+        counts = {"q-values": int(self.standard.passed.sum())}
+        counts |= {} if self.given.min_fold else {"Benjamini-Hochberg": plain}
+        counts |= {"Robust tests": int(self.robust.passed.sum())} if self.robust else {}
         return counts | ({"CEO testing": int(np.sum(self.ceo[0] <= self.given.alpha))} if self.ceo else {})
 
     @cached_property
@@ -165,9 +218,8 @@ class Study:
     @cached_property
     def effect(self) -> Floats | None:
         """One for each row: with several, the largest."""
-        if not self.effects:
+        if not (values := self.main.effects).size:
             return None
-        values = np.column_stack(list(self.effects.values()))
         return np.take_along_axis(values, np.abs(np.nan_to_num(values)).argmax(axis=1)[:, None], axis=1)[:, 0]
 
     @property
@@ -189,8 +241,9 @@ class Study:
 
     def best(self, count: int) -> Ints:
         """The rows of the smallest p-values, in order."""
-        p = self.p.to_numpy()
-        close = np.flatnonzero(p <= self.data.ordered[max(min(count, self.fit.m) - 1, 0)])
+        p = self.main.p
+        last = max(min(count, np.sum(~np.isnan(p))) - 1, 0)
+        close = np.flatnonzero(p <= np.partition(p, last)[last])
         return close[np.argsort(p[close], kind="stable")[:count]]
 
 

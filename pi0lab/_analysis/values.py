@@ -8,11 +8,18 @@ import pandas as pd
 from .._base.checks import InputError
 from .._base.findings import Finding, finding
 from .._base.types import Floats
+from .._dependence.centring import LEAST_ROWS, offsets_of, on_log_scale
+from .._linear.model import Model
 from .._linear.values import LARGEST_LOG, kind_of, scale_findings
 from .settings import Settings
 
 _RARE = 0.01  # of the cells; negative values that are commoner come from subtracting a background
 _GAP = 4  # between 0 and the next value of a log matrix, which no measurement would leave
+_OFF_SCALE, _OFF_SHIFT = (
+    0.25,
+    0.4,
+)  # as `Offsets` measures them; below these, centring would hardly move a list
+_OVERALL, _BEYOND_SCATTER = 1, 10  # a twofold shift, and far more than the scatter within groups would give
 _TOTALS = r"__.*|N_(unmapped|multimapping|noFeature|ambiguous)"  # rows of HTSeq and STAR that are not genes
 
 
@@ -21,22 +28,25 @@ class Prepared:
     values: Floats
     kind: str
     transform: str  # as a formula
+    normalise: str
     notes: tuple[Finding, ...]
 
 
-def prepared(values: Floats, ids: pd.Index, given: Settings) -> Prepared:
+def prepared(values: Floats, ids: pd.Index, model: Model, given: Settings) -> Prepared:
     found = kind_of(values)
     kind = given.values or ("intensities" if given.log2 and found == "log" else found)
     if kind == "intensities" and not (given.values or given.log2) and np.mean(values < 0) > _RARE:
         kind = "log"  # logarithms would lose those cells, so they are taken only on request
     if kind == "counts":
-        if given.normalise != "none":
+        if given.normalise not in ("auto", "none"):
             raise InputError(
                 'Counts are normalised by TMM. Leave normalise out, or give values="intensities"'
             )
         totals = np.asarray(ids.astype(str).str.fullmatch(_TOTALS))
         values[totals] = 0
-        return Prepared(values, kind, "", (finding("not_genes", count=totals.sum()),) if totals.any() else ())
+        return Prepared(
+            values, kind, "", "none", (finding("not_genes", count=totals.sum()),) if totals.any() else ()
+        )
 
     step, notes = (
         "",
@@ -46,10 +56,26 @@ def prepared(values: Floats, ids: pd.Index, given: Settings) -> Prepared:
         values, step = _logged(values, given.zeros, notes)
     elif (zeros := np.sum(values == 0)) and np.nanmin(values[values != 0], initial=np.inf) > _GAP:
         notes.append(finding("stray_zeros", count=zeros))
-    if given.normalise == "median":
-        medians = pd.DataFrame(values).median().to_numpy()
-        values = values - (medians - np.nanmean(medians))
-    return Prepared(values, kind, step, tuple(notes))
+    values, normalise = _centred(np.where(np.isinf(values), np.nan, values), model, given.normalise, notes)
+    return Prepared(values, kind, step, normalise, tuple(notes))
+
+
+def _centred(values: Floats, model: Model, way: str, notes: list[Finding]) -> tuple[Floats, str]:
+    """The values, and the way that was taken."""
+    if way == "median":
+        medians = pd.DataFrame(values).median()
+        return values - (medians - medians.mean()).to_numpy(), way
+    offsets = (
+        offsets_of(values, model) if way == "robust" or (way == "auto" and on_log_scale(values)) else None
+    )
+    if way == "robust" and not offsets:
+        raise InputError(f'Robust centring needs at least {LEAST_ROWS} rows. Give normalise="median"')
+    if not offsets or (way == "auto" and offsets.scatter < _OFF_SCALE and offsets.shift < _OFF_SHIFT):
+        return values, "none"
+    span = np.ptp(offsets.each)
+    overall = span > _OVERALL and offsets.shift > _BEYOND_SCATTER * offsets.scatter
+    notes.append(finding("overall_change" if overall else "centred", span=span))
+    return values - offsets.each, "robust"
 
 
 def _logged(values: Floats, zeros: str, notes: list[Finding]) -> tuple[Floats, str]:

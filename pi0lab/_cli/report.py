@@ -71,4 +71,4 @@ def _print_summary(summary: Named) -> None:
         f"and at least {summary['proved']:,} of those are real."
     )
     line = estimate_line(summary["method"], summary["pi0"], summary["interval"])
-    print(*(f"  {text}" for text in [line, *summary["warnings"]]), sep="\n")
+    print(*(f"  {text}" for text in [line, *summary.get("remarks", []), *summary["warnings"]]), sep="\n")

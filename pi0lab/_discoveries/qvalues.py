@@ -7,6 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 from .._base.checks import check_choice, check_fraction, check_total
 from .._base.pvalues import as_pvalues, present, shaped_like
 from .._base.types import PerTest, PValues
+from .._dependence.robust import RobustTests
 from .._guarantees.step_up import adjusted
 from .._pi0.estimate import Pi0Estimate, estimate_pi0, is_cautious, pi0_for_qvalues
 
@@ -46,7 +47,7 @@ def qvalues(x: PValues, pi0: Share = None) -> PerTest:
     array([0.0015, 0.015 ,    nan, 0.3   ])
     """
     given = as_pvalues(x)
-    p, pi0 = present(given), estimate_pi0(x) if pi0 is None else pi0
+    p, pi0 = present(given), _default(x) if pi0 is None else pi0
     if not (isinstance(pi0, Pi0Estimate) and is_cautious(pi0)):
         return shaped_like(x, given, adjusted(p, "bh", _resolve(x, pi0)), "qvalue")
     q = adjusted(p, "bh", share := pi0_for_qvalues(pi0))
@@ -84,7 +85,11 @@ def local_fdr(x: PValues, pi0: Share = None) -> PerTest:
     return shaped_like(x, given, rates[cell] + position * np.diff(rates)[cell], "local_fdr")
 
 
+def _default(x: PValues) -> Share:
+    """A null that was fitted to the histogram leaves nothing there to estimate pi0 from."""
+    return 1.0 if isinstance(x, RobustTests) else estimate_pi0(x)
+
+
 def _resolve(x: PValues, pi0: Share) -> float:
-    if pi0 is None:
-        pi0 = estimate_pi0(x)
+    pi0 = _default(x) if pi0 is None else pi0
     return check_fraction("pi0", pi0.pi0 if isinstance(pi0, Pi0Estimate) else pi0, one=True)

@@ -65,23 +65,26 @@ def true_discoveries(
     >>> true_discoveries([1e-6, 0.002, 0.02, 0.3, 0.8], [True, True, True, False, False]).at_least
     2
     """
-    return bound(tests, selection, level, rng, None)
+    return bounds(tests, [selection], level, rng, None)[0]
 
 
-def bound(
-    tests: PValues, selection: Iterable[Hashable] | None, level: float, rng: Seed, total: int | None
-) -> TrueDiscoveries:
-    """`true_discoveries`, where p-values alone may be only some of a `total`."""
+def bounds(
+    tests: PValues, selections: list[Iterable[Hashable] | None], level: float, rng: Seed, total: int | None
+) -> list[TrueDiscoveries]:
+    """`true_discoveries` for several lists, where p-values alone may be only some of a `total`."""
     level, p = check_fraction("level", level), as_pvalues(tests)
-    chosen = present(p[_mask(selection, getattr(tests, "pvalues", tests), p.shape)])
+    lists = [present(p[_mask(each, getattr(tests, "pvalues", tests), p.shape)]) for each in selections]
     if not isinstance(tests, LinearTests):
-        return TrueDiscoveries(_simes(chosen, total or present(p).size, level), chosen.size, level, _BY_SIMES)
+        return [
+            TrueDiscoveries(_simes(x, total or present(p).size, level), x.size, level, _BY_SIMES)
+            for x in lists
+        ]
     if level > _HIGHEST_LEVEL:
         raise InputError(
             f"level may be at most {_HIGHEST_LEVEL}, as more needs too many rotations; got {level}."
         )
     proof = Proof(tests, fits_of(tests).tested_rows, level, np.random.default_rng(rng))
-    return TrueDiscoveries(proof.among(chosen), chosen.size, level, _BY_ROTATION)
+    return [TrueDiscoveries(proof.among(each), each.size, level, _BY_ROTATION) for each in lists]
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,7 @@ class RowFits:
     residuals: Floats  # rows x samples; 0 at a missing cell
     rss: Floats  # residual sum of squares; NaN where the row cannot be tested
     df: Floats  # residual degrees of freedom of each row
+    own_df: Floats  # the same, but for rows that were given residuals because they had none
     intercept: bool  # whether the null model has one, as all have but a one-sample test's
     from_counts: bool = False
     prior_df: float = 0.0  # of moderated tests
@@ -38,7 +39,7 @@ class RowFits:
     @property
     def incomplete(self) -> bool:
         """Whether any row was tested without some of its cells."""
-        return bool(np.any(self.df[self.tested_rows] < self.full_df))
+        return bool(np.any(self.own_df[self.tested_rows] < self.full_df))
 
     def take(self, rows: Ints) -> "RowFits":
         per_row = (
@@ -47,6 +48,7 @@ class RowFits:
             "residuals",
             "rss",
             "df",
+            "own_df",
             *(["prior_variances"] if self.prior_df else []),
         )
         return replace(self, **{name: getattr(self, name)[rows] for name in per_row})

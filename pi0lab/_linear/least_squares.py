@@ -19,7 +19,8 @@ class Solution:
     """NaN marks what a row's samples cannot give. A row may have a variance and yet no tested part."""
 
     coordinates: Floats  # on the null model's basis, then on the row's own basis for what is tested
-    slopes: Floats  # coefficients of the tested basis
+    effects: Floats
+    unscaled: Floats  # their standard errors, for noise of standard deviation 1
     means: Floats
     residuals: Floats  # 0 at a missing cell
     rss: Floats  # exactly 0 for a row that is constant within groups
@@ -27,7 +28,8 @@ class Solution:
     constant: Bools  # nothing varies beyond the null model
 
 
-def solve(values: Floats, null: Floats, tested: Floats) -> Solution:
+def solve(values: Floats, null: Floats, tested: Floats, to_effects: np.ndarray) -> Solution:
+    """The bases are orthonormal, and `to_effects` turns coefficients of the tested one into effects."""
     basis = np.hstack([null, tested])
     (m, n), first = values.shape, null.shape[1]
     coordinates, residuals, rss = np.empty((m, basis.shape[1])), np.empty((m, n)), np.empty(m)
@@ -46,7 +48,8 @@ def solve(values: Floats, null: Floats, tested: Floats) -> Solution:
     df = np.full(m, float(n - basis.shape[1]))
     incomplete = np.flatnonzero(~np.isfinite(rss))
     residuals[incomplete], rss[incomplete], coordinates[incomplete] = 0, np.nan, np.nan
-    slopes, means = coordinates[:, first:].copy(), coordinates @ basis.mean(axis=0)
+    effects, means = coordinates[:, first:] @ to_effects, coordinates @ basis.mean(axis=0)
+    unscaled = np.tile(np.linalg.norm(to_effects, axis=0), (m, 1))
 
     seen = np.isfinite(values[incomplete])
     incomplete, seen = incomplete[some := seen.any(axis=1)], seen[some]  # a filter can empty most rows
@@ -60,9 +63,10 @@ def solve(values: Floats, null: Floats, tested: Floats) -> Solution:
         coordinates[same, :first] = y @ np.linalg.pinv(null[keep]).T
         if own_tested.shape[1] == tested.shape[1]:
             coordinates[same, first:] = y @ own_tested
-            slopes[same] = coordinates[same, first:] @ np.linalg.inv(tested[keep].T @ own_tested)
+            turn = np.linalg.solve(tested[keep].T @ own_tested, to_effects)
+            effects[same], unscaled[same] = coordinates[same, first:] @ turn, np.linalg.norm(turn, axis=0)
 
     rounding = _ROUNDING * np.nansum(coordinates**2, axis=1)
     rss[(rss <= rounding) | (df == 0)] = 0
     constant = (rss == 0) & ~(np.sum(coordinates[:, first:] ** 2, axis=1) > rounding)
-    return Solution(coordinates, slopes, means, residuals, rss, df, constant)
+    return Solution(coordinates, effects, unscaled, means, residuals, rss, df, constant)

@@ -25,6 +25,8 @@ class Origin:
     values: Floats
     model: "Model"
     moderate: bool | str
+    errors: Floats  # rows x effects: their standard errors
+    df: Floats  # of each row's statistic
     given: "tuple[Floats, pd.DataFrame, pd.DataFrame] | None" = (
         None  # a caller's matrix, groups and covariates
     )
@@ -77,7 +79,8 @@ def origin_of(tests: LinearTests) -> Origin:
 
 def taken(tests: LinearTests, rows: Ints) -> LinearTests:
     """The same tests, with their rows in another order."""
-    fits, origin = tests._fits.take(rows), replace(tests._origin, values=tests._origin.values[rows])
+    fits, origin = tests._fits.take(rows), tests._origin
+    origin = replace(origin, values=origin.values[rows], errors=origin.errors[rows], df=origin.df[rows])
     per_row = {
         name: getattr(tests, name).take(rows, axis=0)
         for name in ("pvalues", "statistics", "effects", "means")

@@ -90,16 +90,21 @@ def row_tests(
     if (df := n - null.shape[1] - d) < 1:
         raise InputError(f"{n} samples leave no degrees of freedom for the variance. Replicates are needed.")
 
-    solved = solve(values, null, tested)
+    solved = solve(values, null, tested, np.linalg.inv(model.tested.T @ tested))
     null_part, tested_part = np.hsplit(solved.coordinates, [null.shape[1]])
     rss = np.where((solved.rss > 0) & ~np.isnan(tested_part[:, 0]), solved.rss, np.nan)
     if np.isnan(rss).all():
         raise InputError(
             "No row can be tested: each is constant within groups or has too many missing cells."
         )
-    shared = (np.hstack([null, tested]), model.groups, tuple(map(str, model.samples)))
+    parts = (null_part, tested_part, solved.residuals, rss, solved.df, solved.df)
     fits = RowFits(
-        *shared, null_part, tested_part, solved.residuals, rss, solved.df, model.intercept, from_counts
+        np.hstack([null, tested]),
+        model.groups,
+        tuple(map(str, model.samples)),
+        *parts,
+        model.intercept,
+        from_counts,
     )
     if moderate:
         fits, variances, total_df = _moderated(fits, solved, trend=moderate == "trend")
@@ -109,10 +114,10 @@ def row_tests(
         tested_part[:, 0] / np.sqrt(variances) if d == 1 else np.mean(tested_part**2, axis=1) / variances
     )
     with borrowed_threads(len(values) > MANY_ROWS) as mapper:
-        parts = (np.array_split(each, 1 + len(values) // MANY_ROWS) for each in (statistics, total_df))
-        p = np.concatenate(list(mapper(lambda t, df: pvalues_of(t, df, d, alternative), *parts)))
+        pieces = (np.array_split(each, 1 + len(values) // MANY_ROWS) for each in (statistics, total_df))
+        p = np.concatenate(list(mapper(lambda t, df: pvalues_of(t, df, d, alternative), *pieces)))
 
-    effects = solved.slopes @ np.linalg.inv(model.tested.T @ tested)
+    effects, errors = solved.effects, solved.unscaled * np.sqrt(variances)[:, None]
     pvalues = p if ids is None else pd.Series(p, ids, name="pvalue")
     if ids is not None and d > 1:
         effects = pd.DataFrame(effects, ids, list(model.effects))
@@ -128,7 +133,7 @@ def row_tests(
         effects=effects if d > 1 else shaped_like(pvalues, p, effects[:, 0], "effect"),
         means=shaped_like(pvalues, p, solved.means, "mean"),
         details={"prior_df": fits.prior_df, "prior_variances": fits.prior_variances} if moderate else {},
-        _origin=Origin(values, model, moderate),
+        _origin=Origin(values, model, moderate, errors, total_df),
     )
 
 
@@ -138,6 +143,17 @@ def pvalues_of(statistics: Floats, df: Floats | float, df_tested: int, alternati
     if alternative == "two-sided":
         return 2 * special.stdtr(df, -np.abs(statistics))
     return special.stdtr(df, -statistics if alternative == "greater" else statistics)
+
+
+def beyond(
+    effects: Floats, errors: Floats, df: Floats, least: float, alternative: str
+) -> tuple[Floats, Floats]:
+    """Statistics and p-values for an effect being larger in size than `least` (McCarthy and Smyth 2009)."""
+    if alternative == "two-sided":
+        nearer, further = ((np.abs(effects) + shift) / errors for shift in (-least, least))
+        return np.sign(effects) * nearer.clip(0), special.stdtr(df, -nearer) + special.stdtr(df, -further)
+    statistics = (effects - (least if alternative == "greater" else -least)) / errors
+    return statistics, pvalues_of(statistics, df, 1, alternative)
 
 
 def _moderated(fits: RowFits, solved: Solution, trend: bool) -> tuple[RowFits, Floats, Floats]:

@@ -35,7 +35,7 @@ def findings(data: Evidence) -> tuple[Finding, ...]:
     from .samples import sample_findings  # needs SciPy, which p-values alone do without
 
     discovered = data.given <= np.append(-1, data.ordered)[passing(data.ordered, USUAL_LEVEL)]
-    return (*found, *data.notes, *sample_findings(data.fits, discovered))
+    return (*found, *data.notes, *sample_findings(data.tests, discovered, data.robust))
 
 
 def _lone_spike(data: Evidence) -> int:

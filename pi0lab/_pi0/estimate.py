@@ -1,7 +1,7 @@
 """The entry points for estimating pi0."""
 
 # ruff: noqa: SLF001 (an estimate's private fields belong to this module)
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -21,6 +21,8 @@ from .methods import METHODS
 if TYPE_CHECKING:
     import pandas as pd
 
+CONFIDENCE = 0.95  # of an analysis's interval, and of its bound on true discoveries
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Pi0Estimate:
@@ -31,6 +33,7 @@ class Pi0Estimate:
     method: str
     _data: Evidence
     _fit: Fit
+    _proved: Callable[[], int] = int  # how many changes an analysis has proved, with `CONFIDENCE`
     _intervals: dict[float, Interval] = field(default_factory=dict)  # by level, as each is slow to find
 
     @property
@@ -59,10 +62,12 @@ class Pi0Estimate:
         result of `linear_test` it allows for the correlation between rows. The result's `.note` says which.
 
         Very weak effects cannot be told from true nulls. So this is an interval for the share of tests that
-        are null or too weak to see; its upper end is a bound on pi0 in any case.
+        are null or too weak to see; its upper end is a bound on pi0 in any case. From `analyse`, that end
+        also leaves room for the changes that are proved, even if the estimate does not.
         """
         if (level := check_fraction("level", level)) not in self._intervals:
-            self._intervals[level] = interval_of(self._data, self._fit, self.method, self.pi0, level)
+            most = 1 - self._proved() / self.m if level <= CONFIDENCE and self.method != "fallback" else 1
+            self._intervals[level] = interval_of(self._data, self._fit, self.method, self.pi0, level, most)
         return self._intervals[level]
 
     def __repr__(self) -> str:
@@ -116,7 +121,9 @@ def estimate_pi0(x: PValues, method: str = "auto", **options: object) -> Pi0Esti
     return estimate_from(Evidence.of(x), method, options)
 
 
-def estimate_from(data: Evidence, method: str, options: Named) -> Pi0Estimate:
+def estimate_from(
+    data: Evidence, method: str, options: Named, proved: Callable[[], int] = int
+) -> Pi0Estimate:
     check_choice("method", method, METHODS)
     if options and (unknown := options.keys() - METHODS[method].defaults.keys()):
         accepted = listed(METHODS[method].defaults) or "none"
@@ -129,7 +136,7 @@ def estimate_from(data: Evidence, method: str, options: Named) -> Pi0Estimate:
         )
     fit = METHODS[method].estimate(data, **options)
     pi0 = min(max(float(fit.pi0), 0.0), 1.0)
-    return Pi0Estimate(pi0, data.p.size, fit.method or method, data, fit)
+    return Pi0Estimate(pi0, data.p.size, fit.method or method, data, fit, proved)
 
 
 def compare_pi0(x: PValues, *, methods: str | Iterable[str] | None = None) -> "pd.DataFrame":

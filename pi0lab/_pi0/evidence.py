@@ -38,6 +38,7 @@ class Evidence(Histogram):
     notes: tuple[Finding, ...] = ()  # from the tests or from the file's reader
     total: int | None = None  # of the tests that were made, if the user says that not all are here
     filtered: bool = False  # by fold change, as the reader saw
+    robust: bool = False  # whether the list that counts is the robust one
 
     @classmethod
     def of(cls, x: "PValues | Evidence") -> "Evidence":

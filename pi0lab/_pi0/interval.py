@@ -28,7 +28,7 @@ class Interval(tuple[float, float]):
         return f"({self[0]:.3f}, {self[1]:.3f})  {self.note}"
 
 
-def interval_of(data: Evidence, fit: Fit, method: str, pi0: float, level: float) -> Interval:
+def interval_of(data: Evidence, fit: Fit, method: str, pi0: float, level: float, most: float) -> Interval:
     fault = data.fault
     if method == "fallback" or fault in HOPELESS:
         (low, high), note = (0.0, 1.0), _NONE
@@ -43,7 +43,7 @@ def interval_of(data: Evidence, fit: Fit, method: str, pi0: float, level: float)
             fit.interval(level) if fit.interval else independent_interval(data, level),
             _INDEPENDENT,
         )
-    result = Interval((float(min(low, pi0)), float(max(high, pi0))))
+    result = Interval((float(min(low, pi0, most)), float(min(max(high, pi0), most))))
     result.note = note
     return result
 

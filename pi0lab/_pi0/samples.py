@@ -4,8 +4,10 @@ import numpy as np
 
 from .._base.findings import Finding, finding
 from .._base.types import Bools, Floats, Ints
+from .._dependence.centring import offsets_of
 from .._dependence.nuisance import share_from_factors
 from .._linear.fits import RowFits
+from .._linear.result import LinearTests, fits_of, origin_of
 
 _ROWS = 4000  # enough to know a sample's median to 2% of a standard deviation
 _OFFSET = 0.5  # samples' offsets with this share of a row's standard deviation are a fifth of its variance
@@ -17,26 +19,28 @@ _LEAST_LISTED = 20  # discoveries, for their average to mean something
 _CONFOUNDED = 0.2
 
 
-def sample_findings(fits: RowFits, discovered: Bools) -> tuple[Finding, ...]:
-    rows, found = fits.ranked_rows(_ROWS), []
-    departures = fits.departures(rows)
+def sample_findings(tests: LinearTests, discovered: Bools, robust: bool) -> tuple[Finding, ...]:
+    """With `robust`, the list allows for shifts and factors already."""
+    fits, origin, found = fits_of(tests), origin_of(tests), []
+    rows = fits.ranked_rows(_ROWS)
+    offsets = None if fits.from_counts or robust else offsets_of(origin.values[rows], origin.model)
+    if offsets and (offsets.scatter > _OFFSET or offsets.shift > _SHIFT):
+        low, high = (fits.samples[pick(offsets.each)] for pick in (np.argmin, np.argmax))
+        found.append(
+            finding("sample_scales", span=np.ptp(offsets.each), high=high, low=low, noise=offsets.noise)
+        )
     seen = fits.residuals[rows] != 0
-    offsets = np.ma.median(np.ma.array(departures, mask=~seen), axis=0).filled(0)
-    residuals = (fits.residuals[rows] - (offsets - fits.basis @ (offsets @ fits.basis))) * seen
+    residuals = (
+        fits.residuals[rows] - np.ma.median(np.ma.array(fits.residuals[rows], mask=~seen), axis=0).filled(0)
+    ) * seen
     noise = np.sqrt(np.median(np.vecdot(residuals, residuals) / fits.df[rows]))
-    shift = np.linalg.norm(offsets @ fits.basis[:, -fits.tested.shape[1] :]) / np.sqrt(fits.tested.shape[1])
-    if (
-        fits.intercept
-        and not fits.from_counts
-        and (offsets.std() > _OFFSET * noise or shift > _SHIFT * noise)
-    ):
-        low, high = (fits.samples[pick(offsets)] for pick in (np.argmin, np.argmax))
-        found.append(finding("sample_scales", span=np.ptp(offsets), high=high, low=low, noise=noise))
     if noise and len(far := _outliers(residuals, seen, noise, fits)):
         found.append(finding("outlying_sample", names=[fits.samples[each] for each in far], times=_FAR))
-    if (found_rows := discovered[rows]).sum() >= _LEAST_LISTED and (
-        share := share_from_factors(fits, rows, found_rows)
-    ) > _CONFOUNDED:
+    if (
+        not robust
+        and (found_rows := discovered[rows]).sum() >= _LEAST_LISTED
+        and (share := share_from_factors(fits, rows, found_rows)) > _CONFOUNDED
+    ):
         found.append(finding("confounded", share=share))
     return tuple(found)
 

@@ -26,7 +26,7 @@ def volcano(result: object, *, ax: Axes | None = None) -> Axes:
         raise InputError("A volcano plot needs effects, and this table has no column of them.")
     ax, best, passed = axes(ax), study.best(_MOST_POINTS), study.passed
     rows = np.union1d(best, np.arange(0, len(effects), -(-len(effects) // _MOST_POINTS)))
-    heights = -np.log10(np.maximum(study.p.to_numpy(), _SMALLEST_P))
+    heights = -np.log10(np.maximum(study.main.p, _SMALLEST_P))
     for label, chosen, colour in [
         ("not a discovery", ~passed, "grey"),
         ("discovery, down", passed & (effects < 0), "blue"),
@@ -100,7 +100,9 @@ def row(result: object, name: Hashable, *, ax: Axes | None = None) -> Axes:
     if ticks:
         ax.set_xticks(range(len(ticks)), ticks, parse_math=False)
         ax.set_xlim(-0.5, len(ticks) - 0.5)
-    ax.set_title(f"{study.names(np.array([position]))[0]}, q = {study.q[position]:.2g}", parse_math=False)
+    ax.set_title(
+        f"{study.names(np.array([position]))[0]}, q = {study.main.q[position]:.2g}", parse_math=False
+    )
     ax.set_xlabel(label, parse_math=False)
     ax.set_ylabel(study.value_label)
     return ax

@@ -83,8 +83,8 @@ class Analysis:
         return expanded(folder) / folders.PAGE
 
     def __repr__(self) -> str:
-        lines = [say(name, self._study) for name in ("verdict", "changed", "passing", "proved")]
-        return "\n".join([*lines, *(each for each in self.findings if each.severity != "note")])
+        lines = [say(name, self._study) for name in ("verdict", "changed", "passing", "proved", "holding")]
+        return "\n".join([*filter(None, lines), *(each for each in self.findings if each.severity != "note")])
 
     def _repr_html_(self) -> str:
         from ._page.page import part
@@ -156,5 +156,5 @@ def studies(given: Settings, frames: Frames) -> dict[str, Study]:
             raise InputError(entry.error)
     found = {entry.name: studied(entry.given, frames) for entry in entries}
     for study in found.values():
-        study.q  # noqa: B018 (so that bad settings are refused now)
+        study.standard  # noqa: B018 (so that bad settings are refused now)
     return found

@@ -26,6 +26,7 @@ MATRIX_OPTIONS = [
         "method": "storey",
         "options": {"lam": 0.4},
     },
+    {"robust": True, "min_fold": 1.2, "normalise": "robust"},
     {"values": "intensities", "log2": True, "zeros": "add-one", "where": ["gene!=g3"]},
 ]
 TABLE_OPTIONS = [
@@ -77,7 +78,7 @@ def test_the_command_and_analyse_give_the_same_table(settings, matrix, sheet, ta
 
 @pytest.mark.parametrize("alternative", ["two-sided", "greater", "less"])
 def test_the_steps_are_the_packages_own(matrix, sheet, alternative):
-    result = analyse(matrix, sheet, covariates="age", alternative=alternative, legacy=True)
+    result = analyse(matrix, sheet, covariates="age", alternative=alternative, legacy=True, normalise="none")
     tests = pi0lab.linear_test(matrix, sheet["group"], sheet["age"], alternative, moderate=True)
     expected = {
         "pvalue": tests.pvalues,

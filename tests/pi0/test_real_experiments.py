@@ -25,8 +25,7 @@ def test_a_broad_response_is_not_removed_as_a_factor():
     tests, fit = fitted(datasets.bladder().select("Normal", "Cancer"))
     assert 1 - fit.pi0 >= 0.9 * np.mean(pi0lab.qvalues(tests, fit) <= 0.05)
     assert 1 - fit.pi0 >= true_discoveries(tests, level=0.99).at_least / fit.m > 0.25
-    (finding,) = [each for each in fit.warnings if each.code == "two_readings"]
-    assert all(f"{fit.details[name]:.2f}" in finding for name in ("adjusted", "unadjusted"))
+    assert fit.details["unadjusted"] < fit.pi0 < fit.details["adjusted"]
 
 
 @pytest.mark.parametrize("load", [datasets.cptac, datasets.bladder])

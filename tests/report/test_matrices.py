@@ -27,7 +27,7 @@ def analyse(tmp_path):
         for name, table in {"m": matrix, "s": sheet}.items():
             text = table if isinstance(table, str) else table.to_csv(index=name == "m")
             (tmp_path / name).write_text(text, encoding="utf-8")
-        return pi0lab.analyse(tmp_path / "m", tmp_path / "s", **parameters)
+        return pi0lab.analyse(tmp_path / "m", tmp_path / "s", **{"normalise": "none"} | parameters)
 
     return run
 
@@ -74,7 +74,7 @@ def test_pairs(analyse, logs, rng):
 
 def test_samples_on_different_scales(analyse, logs, rng):
     logs += rng.normal(size=10)
-    assert "--normalise median" in found(analyse(logs))["sample_scales"]
+    assert "--normalise robust" in found(analyse(logs, normalise="none"))["sample_scales"]
     analysis = analyse(logs, normalise="median")
     assert_tests(analysis, linear_test(logs - logs.median(), GROUPS, moderate=True))
     assert "median" in analysis.methods

@@ -27,7 +27,7 @@ _REACH, _POINTS = 8, 129  # of the tabulated z scores: past any cut, in steps of
 _MOST_MOVE = 5  # of the null's mean and log spread; only keeps the search finite
 _LOOSE_MEAN = 0.2  # a null whose mean wanders by more than this could lie under another peak
 _SEARCH = {"gtol": 0.05, "maxfun": 40}  # a closer search moves an estimate by under 0.001
-WIDE_GAP = 0.15  # between two readings; about what separates "few changed" from "many changed"
+_WIDE_GAP = 0.15  # between two readings; about what separates "few changed" from "many changed"
 
 
 def factor(data: Evidence, *, factors: int | None = None, rng: Seed = 0) -> Fit:
@@ -70,7 +70,7 @@ def _interval(data: Evidence, adjusted: Adjusted, level: float) -> tuple[float, 
 
 
 def _warnings(data: Evidence, adjusted: Adjusted, pi0: float) -> tuple[Finding, ...]:
-    if adjusted.factors and (plain := penalised(data).pi0) < pi0 - WIDE_GAP:
+    if adjusted.factors and (plain := penalised(data).pi0) < pi0 - _WIDE_GAP:
         return (finding("along_factors", plain=plain),)
     return ()
 

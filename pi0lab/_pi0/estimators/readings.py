@@ -6,14 +6,13 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from ..._base.findings import finding
 from ..._base.types import Floats, Seed
 from ..._dependence.factors import Adjusted
 from ..._dependence.nuisance import remove_shared
 from ..._guarantees.floor import Proof
 from ..._guarantees.step_up import USUAL_LEVEL, passing
 from ..evidence import Evidence, Fit
-from .factor import EFFECTS, KNOWN_NULLS, WEAK_EFFECT, WIDE_GAP, Model
+from .factor import EFFECTS, KNOWN_NULLS, WEAK_EFFECT, Model
 from .penalised import independent_interval, penalised
 
 _MOST_ROWS = 20_000  # evenly spaced in order of p; more would not sharpen a histogram that correlation blurs
@@ -34,9 +33,8 @@ def reconciled(data: Evidence, rng: Seed) -> Fit:
     pi0 = min(adjusted, 1 - proved, max(adjusted - 2 * shortfall, plain.pi0))
     pi0 = _consistent_with_list(data.ordered, max(pi0, 1 / data.p.size))  # 0 would pass anything
     details = {"adjusted": adjusted, "unadjusted": plain.pi0, "factors": scores.factors}
-    warnings = (finding("two_readings", pi0=pi0, **details),) if abs(adjusted - plain.pi0) > WIDE_GAP else ()
     interval = partial(_interval, data, scores, proof)
-    return Fit(pi0, details, warnings, interval=interval, later=partial(_proved, proof), cautious=True)
+    return Fit(pi0, details, interval=interval, later=partial(_proved, proof), cautious=True)
 
 
 def _proved(proof: Proof) -> dict[str, float]:

@@ -135,6 +135,7 @@ def _on_migrating(study: Study) -> tuple[Finding, ...]:
         "local_fdr": given.from_format == 1,
         "ceo": given.from_format == 1 and has_ceo and given.ceo != "crossfit",
         "filter": has_ceo and study.data.filtered,
+        "gaps": study.tests and study.data.fits.incomplete and study.settings.method == "calibrated",
         "blanks": any("NA" in np.atleast_1d(each) for each in given.where.values()),
     }
     found = [finding("corrected", wording) for wording, applies in corrections.items() if applies]

@@ -64,5 +64,6 @@ def record(study: Study) -> Named:
         "alpha": study.given.alpha,
         "discoveries": int(study.passed.sum()),
         "proved": study.floor.at_least if study.floor else 0,
+        "remarks": list(filter(None, [say("holding", study)])),
         "warnings": list(map(in_shell, study.findings)),
     }
