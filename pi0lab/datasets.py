@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ._base.checks import InputError, check_choice, listed
+from ._base import InputError, check_choice, listed
 from ._base.paths import DATA
 from ._base.references import REFERENCES
 from ._files import spira as _spira

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ._base.checks import InputError, check_choice
+from ._base import InputError, check_choice
 from ._base.paths import DATA, IN_CHECKOUT
 
 __all__ = ["recorded", "table"]

@@ -16,10 +16,9 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from ._base.checks import InputError, check_choice, check_count
+from ._base import Bools, InputError, Named, Seed, check_choice, check_count
 from ._base.tasks import Scheduler, run_tasks
 from ._base.threads import thread_pools
-from ._base.types import Bools, Named, Seed
 from ._pi0.estimate import Pi0Estimate, estimate_pi0
 from ._pi0.methods import METHODS
 

@@ -53,6 +53,14 @@ def small_study():
     return pd.DataFrame(values, columns=samples.index), samples
 
 
+def designed_study(kind):
+    """300 rows of logs or of counts, and a sheet with three groups, two sexes and ages."""
+    data = pi0lab.datasets.leukaemia().select("ALL1/AF4", "BCR/ABL", "NEG")
+    samples = data.samples.dropna().groupby(["group", "sex"], observed=True).head(3)
+    matrix = data.matrix[samples.index][:300]
+    return (2**matrix / 3).round() if kind == "counts" else matrix, samples.astype({"group": str})
+
+
 def moderated_study(case):
     """80 probes in three groups of four; or in two, with so many cells missing that some rows cannot be tested."""
     data = pi0lab.datasets.leukaemia().select(*["ALL1/AF4", "BCR/ABL", "NEG"][: 3 if case == "three" else 2])

@@ -3,6 +3,7 @@
 import re
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -32,8 +33,12 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch, rng)
     pd.DataFrame(rng.normal(size=(200, 8)), columns=samples.index).rename("g{}".format).to_csv("matrix.csv")
     Path("batch.yml").write_text("".join(blocks(page, "yaml")))
 
+    obs = pd.DataFrame({"mouse": list("uvwxyz") * 20, "arm": list("ab") * 60}).rename("cell{}".format)
+    names = {
+        "cells": SimpleNamespace(X=rng.poisson(3, (120, 200)), obs=obs, var=pd.DataFrame(index=range(200)))
+    }
     for code in blocks(page, "python"):
-        exec(code, {})
+        exec(code, names)
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("pi0lab "):
             assert main(shlex.split(line, comments=True)[1:]) == 0

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.types import Bools, Floats, Ints
+from .._base import Bools, Floats, Ints
 from .._dependence.robust import RobustTests, inner
 from .._discoveries.qvalues import adjust, qvalues
 from .._linear.result import LinearTests, origin_of

@@ -6,17 +6,16 @@ import os
 import re
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from .._base.checks import InputError, check_choice, check_count, check_fraction
-from .._base.types import Named
+from .._base import InputError, Named, check_choice, check_count, check_fraction
 from .._base.where import conditions
 from .._linear.result import ALTERNATIVES
 from .._pi0.methods import METHODS
 
 ANY, TABLE, MATRIX = "any input", "a results table", "a matrix with a sample sheet"
-PATHS = ("input", "samples")
+PATHS = ("input", "samples", "annotation")
 _MOST_TOP = 1000
 _SCALES = ("p", "neglog10", "log10", "neglog", "ln", "neglog2", "log2", "phred")
 
@@ -56,11 +55,21 @@ class Settings:
     samples: str | None = _option(None, "a sample sheet, CLS file or GEO series matrix", "SHEET", MATRIX)
     samples_sha256: str | None = _option(None, "a checksum that the sample sheet must have", None, MATRIX)
     group: str | None = _option(None, "the sheet's column of groups, if it is not named group", "COL", MATRIX)
-    levels: list[str] = _option([], "only these groups, the baseline first", "GROUP", MATRIX)
+    levels: list[str] = _option(
+        [], "only these groups, the baseline first; COL=LEVEL names another column's", "GROUP", MATRIX
+    )
     covariates: list[str] = _option(
         [], "a sheet's columns to adjust for, or a table's for CEO testing", "COL", flag="--covariate"
     )
     pair: str | None = _option(None, "the sheet's column of pairs or blocks", "COL", MATRIX)
+    formula: str | None = _option(
+        None, "a model of the sheet's columns, joined by +, * or :", "FORMULA", MATRIX
+    )
+    term: str | None = _option(None, "the formula's term to test, if not its last", "TERM", MATRIX)
+    contrast: list[str] = _option([], "a comparison of levels; several, or all, make a batch", "A-B", MATRIX)
+    subject: str | None = _option(None, "the sheet's column that repeats of one subject share", "COL", MATRIX)
+    annotation: str | None = _option(None, "a table of ids with names, to join to the rows", "FILE")
+    annotation_sha256: str | None = _option(None, "a checksum that the annotation must have", None)
     values: str | None = _option(
         None, "what the matrix holds", "KIND", MATRIX, ("counts", "intensities", "log")
     )
@@ -78,6 +87,9 @@ class Settings:
     method: str = _option("auto", "the estimator of π0", "NAME", choices=tuple(METHODS))
     options: Named = _option({}, "the estimator's options", "NAME=VALUE", flag="--option")
     ceo: str = _option("anchored", "the method of CEO testing", "NAME", choices=("anchored", "crossfit"))
+    show_ceo: bool = _option(
+        False, "name CEO testing in the methods, as giving ceo or a table's covariates does", None
+    )
     alpha: float = _option(0.05, "the false discovery rate", "RATE")
     seed: int = _option(0, "the seed of the random steps", "N")
     top: int = _option(20, "how many rows the page shows at first", "N")
@@ -89,7 +101,7 @@ class Settings:
 
     @property
     def is_batch(self) -> bool:
-        return bool(self.by)
+        return bool(self.by) or len(self.contrast) > 1 or self.contrast == ["all"]
 
 
 OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Settings)}
@@ -128,6 +140,8 @@ def checked(given: Mapping[str, object], *, is_matrix: bool = False) -> Settings
         name: _typed(name, KINDS[name], value) for name, value in given.items() if value is not None
     }
     result, kind = Settings(**typed), MATRIX if is_matrix or typed.get("samples") else TABLE
+    if "show_ceo" not in given and "ceo" in typed or (kind == TABLE and result.covariates):
+        result = replace(result, show_ceo=True)
     for name, value in typed.items():
         if OPTIONS[name].choices:
             check_choice(name, value, OPTIONS[name].choices)
@@ -145,6 +159,8 @@ def checked(given: Mapping[str, object], *, is_matrix: bool = False) -> Settings
         type(result.min_fold) in (int, float) and 1 < result.min_fold < 1e9
     ):
         raise InputError(f"min_fold must be a fold change above 1, such as 1.5; got {result.min_fold!r:.80}.")
+    if result.formula and result.group:
+        raise InputError("A formula takes the place of group. Put that column in the formula, or drop one.")
     if result.log2 and result.values == "log":
         raise InputError("log2 takes logarithms, but values says that they were taken already. Drop one.")
     return result

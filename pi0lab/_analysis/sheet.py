@@ -1,98 +1,149 @@
-"""Groups, pairs and covariates from a sample sheet."""
+"""The sample sheet's columns as a model's variables: which samples, which terms, labels or numbers."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from .._base import InputError, listed, setting
 from .._base.cells import as_label, number, shows_decimal_comma
-from .._base.checks import InputError, listed
-from .._base.findings import Finding, finding, setting
 from .._base.names import find_named
-from .._base.names import fits as fits_name
-from .._base.types import Floats, Ints
-from .._linear.model import Model, model_of
-from .._linear.result import LinearTests, fits_of
+from .._linear.formula import Term, terms_of
 from .settings import Settings
-
-_FOLLOWS = 0.2  # of the groups' variance; a batch split 3 to 1 explains 0.25
-_BEYOND_CHANCE = 0.05
-_PAIRS_MATTER = 1.5  # the typical row's F ratio for the pairs; beyond it they gain more than their cost in df
-# A column that equals the groups is mostly another name for them, unless it is named as one of these.
-_NUISANCE = r"(.* )?(batch\w*|run|date|day|month|plate|lane|flow ?cell|lab|site|cent(re|er)|operator|sex|gender)( .*)?"
-_SPREAD = 0.3  # of the gap between groups, over which a group's dots are spread in a plot
-_ROWS = 2000  # enough for a median
 
 
 @dataclass(frozen=True)
-class Design:
+class Variables:
     settings: Settings  # with the columns' names as the sheet has them
-    model: Model
-    sheet: pd.DataFrame  # of the model's samples
-    notes: tuple[Finding, ...]
-
-    @property
-    def sizes(self) -> dict[str, int]:
-        return dict(zip(map(str, self.model.levels), np.bincount(self.model.groups).tolist(), strict=True))
-
-    @property
-    def axis(self) -> tuple[Floats, list[str], str]:
-        """Where each sample stands in a plot of one row, the names of those places, and their heading."""
-        groups = pd.Series(self.model.groups)
-        aside = (
-            (groups.groupby(groups).cumcount() + 0.5) / groups.groupby(groups).transform("size") - 0.5
-        ) * _SPREAD
-        return (groups + aside).to_numpy(), list(self.sizes), str(self.settings.group)
-
-    @property
-    def pairs(self) -> list[Ints]:
-        """The samples of each pair, from left to right."""
-        members = self.sheet.groupby(self.settings.pair).indices.values() if self.settings.pair else []
-        return [each[np.argsort(self.axis[0][each])] for each in members]
+    table: pd.DataFrame  # numbers or categoricals, for the samples that are used
+    terms: list[Term]
+    term: Term  # the one that is tested
+    left_out: list[str]  # samples that lack a value
 
 
-def design_of(sheet: pd.DataFrame, conflicts: dict[str, str], given: Settings) -> Design:
-    names = list(sheet.columns)
-    if given.group is None and len(names) != 1 and "group" not in map(str.lower, names):
-        likely = min(
-            names,
-            key=lambda name: abs(sheet.iloc[:, names.index(name)].nunique() - 2.1),
-            default="NAME",
-        )
-        raise InputError(
-            f"The sample sheet has {listed(names, 30)}. Name its column of groups: {setting('group', likely)}"
-        )
-    group = names[0] if given.group is None and len(names) == 1 else given.group or "group"
-    asked = [group, *given.covariates, *filter(None, [given.pair])]
-    used = sheet.iloc[:, [_column(names, name, given) for name in asked]]
-    if used.columns.has_duplicates:
-        raise InputError(
-            f"The column {listed(used.columns[used.columns.duplicated()])} is given for two purposes."
-        )
-    for name in conflicts.keys() & set(used.columns):
+def variables_of(sheet: pd.DataFrame, conflicts: dict[str, str], given: Settings) -> Variables:
+    given, terms, term, labels = _terms(sheet, given)
+    names = list(dict.fromkeys([*(name for each in terms for name in each), *filter(None, [given.subject])]))
+    for name in conflicts.keys() & set(names):
         raise InputError(
             f"The sheet names {conflicts[name]!r} more than once, with different values of {name!r}."
         )
-    labels = used.iloc[:, 0]
-    levels = _levels(labels, list(map(as_label, given.levels)))
-    used = used[labels.isin(levels) | labels.isna()]
-    blank = used.isna().any(axis=1)
-    notes = (finding("samples_left_out", names=used.index[blank]),) if blank.any() else ()
-    used = used[~blank]
-    group, *adjusted = used.columns
-    pair = adjusted.pop() if given.pair else None
-    covariates = pd.DataFrame(
-        {name: as_covariate(used[name]) for name in adjusted} | ({pair: used[pair]} if pair else {})
+    table, chosen = sheet[names], _chosen(sheet[names], term, given)
+    for name, levels in chosen.items():
+        table = table[table[name].isin(levels) | table[name].isna() | (len(levels) == 1 and not given.group)]
+    blank = table.isna().any(axis=1)
+    table = table[~blank].copy()
+    for name in names:
+        column = table[name] if name in labels or name in chosen else _as_numbers(table[name])
+        if column.dtype != float:
+            levels = [*chosen.get(name, []), *_in_order(column)]
+            column = column.astype(
+                pd.CategoricalDtype(list(dict.fromkeys(levels)))
+            ).cat.remove_unused_categories()
+        if name in term and column.nunique() < 2:
+            raise InputError(
+                f"Two groups are needed, but {name!r} has only {listed(column.unique()) or 'blanks'}."
+            )
+        table[name] = column
+    if given.group and given.group not in chosen:
+        sizes = table[given.group].value_counts(sort=False)
+        if sizes.min() == 1 or sizes.index.str.casefold().has_duplicates:
+            raise InputError(
+                f"Among the groups {listed(sizes.index)}, one has a single sample or two differ only in letter case. "
+                'Mend the sheet, or name the groups: levels=["FIRST", "SECOND"]'
+            )
+    # Levels are stored as COLUMN=LEVEL, but for those of a plain column of groups.
+    fixed = [name for name in table.select_dtypes("category") if name in term or name in chosen]
+    levels = [
+        level if name == given.group else f"{name}={level}"
+        for name in fixed
+        for level in table[name].cat.categories
+    ]
+    return Variables(replace(given, levels=levels), table, terms, term, list(blank.index[blank]))
+
+
+def _terms(sheet: pd.DataFrame, given: Settings) -> tuple[Settings, list[Term], Term, set[str]]:
+    """The resolved settings, all terms, the tested one, and the columns that are labels whatever they hold."""
+    names = list(sheet.columns)
+    pair, subject, *covariates = (
+        name and _column(names, name, given) for name in (given.pair, given.subject, *given.covariates)
     )
-    if pair and used.groupby(pair)[group].nunique().max() < 2:
-        raise InputError(f"No value of {pair!r} occurs in two groups, so it pairs nothing. Mend the sheet.")
-    found = replace(given, group=group, levels=levels, covariates=adjusted, pair=pair)
-    model = model_of(used[[group]].astype(pd.CategoricalDtype(levels)), covariates.reindex(used.index))
-    return Design(found, model, sheet.loc[used.index].drop(columns=list(conflicts)), notes)
+    given = replace(given, pair=pair, subject=subject, covariates=list(map(str, covariates)))
+    if not given.formula:
+        if given.group is None and len(names) != 1 and "group" not in map(str.lower, names):
+            likely = min(
+                names, key=lambda name: abs(sheet.iloc[:, names.index(name)].nunique() - 2.1), default="NAME"
+            )
+            raise InputError(
+                f"The sample sheet has {listed(names, 30)}. Name its column of groups: {setting('group', likely)}"
+            )
+        group = _column(names, given.group or (names[0] if len(names) == 1 else "group"), given)
+        sizes = sheet[group].value_counts()
+        is_quantity = len(sizes) > 2 and sizes.min() == 1 and None not in map(number, sizes.index)
+        given = (
+            replace(given, group=None, formula=f"~ {group}")
+            if is_quantity and not given.levels
+            else replace(given, group=group)
+        )
+    own, labels = (
+        terms_of(given.formula, names) if given.formula else ([(str(given.group),)], {str(given.group)})
+    )
+    asked = [*given.covariates, *filter(None, [pair, subject])]
+    if twice := [name for name in asked if asked.count(name) > 1 or (name,) in own]:
+        raise InputError(f"The column {twice[0]!r} is given for two purposes.")
+    wanted = set(terms_of(given.term, names)[0][-1]) if given.term else set(own[-1])
+    if not (tested := [term for term in own if set(term) == wanted]):
+        raise InputError(
+            f"The term {given.term!r} is not in the model. Its terms are {listed(map(':'.join, own))}."
+        )
+    terms: list[Term] = [*((name,) for name in asked if name != subject), *own]
+    given = replace(given, term=given.formula and ":".join(tested[0]))
+    return given, terms, tested[0], labels | set(filter(None, [pair, subject]))
 
 
-def as_covariate(column: pd.Series) -> pd.Series:
+def _column(names: list[str], name: str, given: Settings) -> str:
+    """GEO may give a field twice or for both channels. Format 1 then took the last, in silence."""
+    if name not in names and ":" in name and set(name.split(":")) <= set(names):
+        raise InputError(
+            f"An interaction goes in a formula: {setting('formula', '~ ' + name.replace(':', ' * '))}"
+        )
+    twins = [each for each in names if each.casefold().startswith(name.casefold() + "_")]
+    twins = [each for each in twins if each[len(name) :].replace("ch", "").replace("_", "").isdigit()]
+    if len(twins) < 2 or name.casefold() in map(str.casefold, names):
+        return names[find_named(names, name, "sample column")]
+    if given.from_format != 1:
+        raise InputError(f"{name!r} could mean {listed(twins)}. Name one, as in {setting('group', twins[0])}")
+    return twins[-1]
+
+
+def _chosen(table: pd.DataFrame, term: Term, given: Settings) -> dict[str, list[str]]:
+    """The `levels` by column. A bare one belongs to the tested term if it can; COLUMN=LEVEL says which."""
+    chosen: dict[str, list[str]] = {}
+    cells = [(name, level) for name, column in table.items() for level in column.dropna().unique()]
+    for text in given.levels:
+        found = [(name, level) for name, level in cells if as_label(text) == as_label(f"{name}={level}")]
+        bare = [(name, level) for name, level in cells if as_label(text) == as_label(level)]
+        found = [each for each in bare if each[0] in term] or found or ([] if given.group else bare)
+        found = [each for each in found if each[1] == text] or found
+        if len(found) > 1:
+            raise InputError(
+                f"The level {text!r} could be {listed(map('='.join, found))}. Give one of those."
+            )
+        if found:
+            chosen.setdefault(found[0][0], []).append(found[0][1])
+        elif "=" not in text or text.partition("=")[0] in table:  # else it orders a column that is not used
+            known = [level for name, level in cells if name in term]
+            raise InputError(f"No sample is in the group {text!r}. The groups are {listed(known)}.")
+    return chosen
+
+
+def _in_order(column: pd.Series) -> list[str]:
+    """Its labels, sorted as numbers if they all are."""
+    labels = sorted(column.unique())
+    return labels if None in map(number, labels) else sorted(labels, key=lambda label: number(label) or 0)
+
+
+def _as_numbers(column: pd.Series) -> pd.Series:
     """Numbers if every cell is one; else labels, provided that they are not numbers with a slip."""
     comma = any(map(shows_decimal_comma, column.dropna()))
     numbers = column.map(lambda cell: number(cell, comma), na_action="ignore")
@@ -104,70 +155,6 @@ def as_covariate(column: pd.Series) -> pd.Series:
         )
     if len(text) and numbers.nunique() > max(3 * text.nunique(), 4):
         raise InputError(f"The covariate {column.name!r} holds numbers, but also {listed(text.unique())}.")
+    if not len(text) and not np.isfinite(numbers.astype(float)).all():
+        raise InputError(f"The covariate {column.name!r} has an infinite value.")
     return column if len(text) else numbers.astype(float)
-
-
-def _column(names: list[str], name: str, given: Settings) -> int:
-    """GEO may give a field twice or for both channels. Format 1 then took the last, in silence."""
-    twins = [each for each in names if each.casefold().startswith(name.casefold() + "_")]
-    twins = [each for each in twins if each[len(name) :].replace("ch", "").replace("_", "").isdigit()]
-    if len(twins) < 2 or name.casefold() in map(str.casefold, names):
-        return find_named(names, name, "sample column")
-    if given.from_format != 1:
-        raise InputError(f"{name!r} could mean {listed(twins)}. Name one, as in {setting('group', twins[0])}")
-    return names.index(twins[-1])
-
-
-def _levels(labels: pd.Series, chosen: list[str]) -> list[str]:
-    """The groups to compare. Unless they are chosen, one that looks like a slip of typing is refused."""
-    sizes = labels.value_counts().sort_index()
-    if None not in (numbers := [number(label) for label in sizes.index]):
-        sizes = sizes.iloc[np.argsort(np.array(numbers), kind="stable")]
-    if absent := set(chosen) - set(sizes.index):
-        raise InputError(f"No sample is in the group {listed(absent)}. The groups are {listed(sizes.index)}.")
-    if len(chosen or sizes) < 2:
-        raise InputError(
-            f"Two groups are needed, but there is only {listed(chosen or sizes.index) or 'a blank'}."
-        )
-    if not chosen and (sizes.min() == 1 or sizes.index.str.casefold().has_duplicates):
-        raise InputError(
-            f"Among the groups {listed(sizes.index)}, one has a single sample or two differ only in letter case. "
-            'Mend the sheet, or name the groups: levels=["FIRST", "SECOND"]'
-        )
-    return list(dict.fromkeys(chosen or sizes.index))
-
-
-def unused_columns(design: Design, tests: LinearTests) -> tuple[Finding, ...]:
-    """Findings on the sheet's columns that the model ignores: those that follow the groups, and pairs."""
-    given, fits, found = design.settings, fits_of(tests), []
-    tested, null = fits.basis[:, -tests.df_tested :], fits.basis[:, : -tests.df_tested]
-    for name, column in design.sheet.items():
-        if name in (given.group, given.pair, *given.covariates) or column.nunique() < 2:
-            continue
-        numbers = column.map(number, na_action="ignore").astype(float)
-        labels = column.nunique() <= len(column) / 2
-        if not labels and numbers.isna().any():
-            continue  # a name of each sample's own
-        block = (
-            pd.get_dummies(column, dummy_na=True).to_numpy(float) if labels else numbers.to_numpy()[:, None]
-        )
-        share, ratio, used, left = _explained(tested, block, null)
-        if share.max() > 1 - 1e-9:
-            if used > tests.df_tested or fits_name(str(name), _NUISANCE):
-                found.append(finding("follows_groups", "wholly", name=name))
-        elif share.max() >= _FOLLOWS and special.fdtrc(used, left, ratio.max()) < _BEYOND_CHANCE:
-            found.append(finding("follows_groups", name=name))
-        elif labels and not given.pair and (pd.crosstab(column, design.model.groups) == 1).all(axis=None):
-            ratios = _explained(fits.unit_residuals(fits.ranked_rows(_ROWS)).T, block, fits.basis)[1]
-            if np.median(ratios) > _PAIRS_MATTER:
-                found.append(finding("unused_pairs", name=name))
-    return tuple(found)
-
-
-def _explained(units: Floats, block: Floats, basis: Floats) -> tuple[Floats, Floats, int, int]:
-    """The share of each unit column that `block` explains beyond `basis`, its F ratio, and the two df."""
-    vectors, sizes, _ = np.linalg.svd(block - basis @ (basis.T @ block), full_matrices=False)
-    vectors = vectors[:, sizes > 1e-9 * np.linalg.norm(block)]
-    share, used = np.sum((vectors.T @ units) ** 2, axis=0), max(vectors.shape[1], 1)
-    left = max(len(units) - basis.shape[1] - used, 1)
-    return share, share / used / np.maximum((1 - share) / left, 1e-12), used, left

@@ -6,15 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError
-from .._base.findings import Finding, finding
+from .._base import Finding, Floats, InputError, Ints, finding
 from .._base.ids import as_text
-from .._base.types import Floats, Ints
 from .._linear.counts import count_tests
 from .._linear.row_tests import Moderate, row_tests
 from .._pi0.evidence import Evidence
+from .checks import unused_columns
+from .design import design_of
 from .settings import Settings
-from .sheet import design_of, unused_columns
 from .study import Study
 from .values import prepared
 
@@ -76,10 +75,10 @@ def of_matrix(given: Settings, experiment: Experiment) -> Study:
     design = design_of(sheet, experiment.conflicts, given)
     model, ids = design.model, experiment.matrix.index
     if given.min_fold and len(model.effects) > 1:
-        raise InputError('min_fold needs one effect to test. Choose two groups: levels=["FIRST", "SECOND"]')
-    values = experiment.matrix[model.samples].to_numpy(float)
+        raise InputError('min_fold needs one effect to test. Choose one: contrast="B - A"')
+    values = experiment.matrix[design.unmerged.samples].to_numpy(float)
     order = _own_order(given, ids, values)
-    ready = prepared(values[order], ids[order], model, given)
+    ready = prepared(values[order], ids[order], design, given)
     moderate: Moderate = "trend" if given.moderate == "trend" else bool(given.moderate)
     if given.moderate is None:
         moderate = "trend" if ready.kind == "counts" else True
@@ -88,11 +87,11 @@ def of_matrix(given: Settings, experiment: Experiment) -> Study:
     notes = experiment.notes + design.notes + ready.notes + unused_columns(design, ordered) + ordered.warnings
     data = Evidence(np.asarray(ordered.pvalues), ordered, notes, robust=given.robust)
 
-    back, (first, *later) = np.argsort(order), model.levels
-    names = ["effect"] if len(later) == 1 else [f"effect_{level}" for level in later]
+    back = np.argsort(order)
+    names = ["effect"] if len(model.effects) == 1 else [f"effect_{name}" for name in model.effects]
     effects = pd.DataFrame(np.asarray(ordered.effects)[back], columns=names)
     size = "difference" if ready.kind == "log" else "log2 fold change"
-    label = f"{size}, {later[0]} against {first}" if len(later) == 1 else f"largest {size} from {first}"
+    label = f"{'largest ' if len(names) > 1 else ''}{size}, {design.comparison}"
     found = replace(design.settings, values=ready.kind, moderate=moderate, normalise=ready.normalise)
     p = pd.Series(data.given[back], ids)
     return Study(

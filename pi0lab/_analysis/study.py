@@ -7,11 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError
-from .._base.findings import SEVERITIES, Finding, finding
+from .._base import SEVERITIES, Bools, Finding, Floats, InputError, Ints, Named, finding, shaped_like
 from .._base.names import label_column
-from .._base.pvalues import shaped_like
-from .._base.types import Bools, Floats, Ints, Named
 from .._dependence.robust import CAUSES, RobustTests, inner, robust_test
 from .._discoveries.ceo.procedure import XI, learnt
 from .._discoveries.qvalues import adjust, local_fdr, qvalues
@@ -23,9 +20,9 @@ from .._pi0.estimators.default import choose
 from .._pi0.evidence import Evidence
 from .._pi0.methods import METHODS
 from .._pi0.shapes import HOPELESS
+from .design import Design
 from .lists import Listing, listing_of
 from .settings import Settings
-from .sheet import Design
 
 _COMPARED = ["penalised", "storey", "smoother", "bootstrap", "lfdr", "convex", "mosig", "multinomial"]
 
@@ -209,7 +206,9 @@ class Study:
     @property
     def title(self) -> str:
         given = self.given
-        rows = "".join(f", {column} = {value}".replace("! =", " ≠") for column, value in given.where.items())
+        rows = "".join(
+            f", {column} = {value}".replace("! =", " ≠") for column, value in given.where.items()
+        ) + "".join(f", {each}" for each in given.contrast)
         return (
             given.title
             or f"False discovery report{f': {Path(given.input).name}' if given.input else ''}{rows}"

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError
-from .._base.findings import Finding, finding
-from .._base.types import Floats
+from .._base import Finding, Floats, InputError, finding
 from .._dependence.centring import LEAST_ROWS, offsets_of, on_log_scale
 from .._linear.model import Model
 from .._linear.values import LARGEST_LOG, kind_of, scale_findings
+from .design import Design
 from .settings import Settings
 
 _RARE = 0.01  # of the cells; negative values that are commoner come from subtracting a background
@@ -32,7 +31,7 @@ class Prepared:
     notes: tuple[Finding, ...]
 
 
-def prepared(values: Floats, ids: pd.Index, model: Model, given: Settings) -> Prepared:
+def prepared(values: Floats, ids: pd.Index, design: Design, given: Settings) -> Prepared:
     found = kind_of(values)
     kind = given.values or ("intensities" if given.log2 and found == "log" else found)
     if kind == "intensities" and not (given.values or given.log2) and np.mean(values < 0) > _RARE:
@@ -44,6 +43,7 @@ def prepared(values: Floats, ids: pd.Index, model: Model, given: Settings) -> Pr
             )
         totals = np.asarray(ids.astype(str).str.fullmatch(_TOTALS))
         values[totals] = 0
+        values = _merged(values, design, mean=False)
         return Prepared(
             values, kind, "", "none", (finding("not_genes", count=totals.sum()),) if totals.any() else ()
         )
@@ -56,8 +56,22 @@ def prepared(values: Floats, ids: pd.Index, model: Model, given: Settings) -> Pr
         values, step = _logged(values, given.zeros, notes)
     elif (zeros := np.sum(values == 0)) and np.nanmin(values[values != 0], initial=np.inf) > _GAP:
         notes.append(finding("stray_zeros", count=zeros))
-    values, normalise = _centred(np.where(np.isinf(values), np.nan, values), model, given.normalise, notes)
-    return Prepared(values, kind, step, normalise, tuple(notes))
+    values, normalise = _centred(
+        np.where(np.isinf(values), np.nan, values), design.unmerged, given.normalise, notes
+    )
+    return Prepared(_merged(values, design, mean=True), kind, step, normalise, tuple(notes))
+
+
+def _merged(values: Floats, design: Design, mean: bool) -> Floats:
+    """A subject's repeats as one column: counts are added, and logarithms averaged over those that are there."""
+    if not design.settings.subject:
+        return values
+    repeats = pd.DataFrame(values.T).groupby(design.merged)
+    return (
+        (repeats.mean() if mean else repeats.sum().where(repeats.count().eq(repeats.size(), axis=0)))
+        .to_numpy()
+        .T
+    )
 
 
 def _centred(values: Floats, model: Model, way: str, notes: list[Finding]) -> tuple[Floats, str]:

@@ -5,12 +5,15 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError, listed
+from .._base import Floats, InputError, Ints, listed
 from .._base.ids import as_text
-from .._base.types import Floats, Ints
 from .._linear.result import origin_of
 from .study import Study
 
+_JOINED = ["effect", "pvalue", "qvalue", "significant", "robust_qvalue", "robust_significant"]
+_OURS = (
+    r"^((ceo|robust|standard)_)?(qvalue|significant)$|^(pvalue|local_fdr|statistic|effect(_se|_low|_high)?)$"
+)
 _MAPPED_ROWS = 1000  # the most variable ones, which is where samples differ
 
 
@@ -25,6 +28,14 @@ def table_of(study: Study, rows: Ints | slice = slice(None)) -> pd.DataFrame:
             column = numbers if numeric and not column.str.match(r"0\d").any() else column
         table[name] = column.array
     return table
+
+
+def joint(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Several contrasts' results side by side, each column under its contrast's name, then the user's columns."""
+    first = next(iter(tables.values()))
+    own = first.drop(columns=first.filter(regex=_OURS).columns)
+    parts = [table.filter(items=_JOINED).add_prefix(f"{name}_") for name, table in tables.items()]
+    return pd.concat([each.reset_index(drop=True) for each in [*parts, own]], axis=1).set_axis(first.index)
 
 
 def values_of(study: Study) -> pd.DataFrame:

@@ -1,13 +1,12 @@
 """A remark about the input that a user should read."""
 
 import json
-import tomllib
 from functools import cache
-from pathlib import Path
 from string import Formatter
 from typing import Any
 
 from .checks import listed
+from .paths import table_beside
 
 SEVERITIES = ("fault", "grave", "warning", "note")  # the worst first; findings.toml says what each means
 
@@ -42,7 +41,7 @@ class Finding(str):
 @cache
 def catalogue() -> dict[str, dict[str, dict[str, str]]]:
     """For each severity, its codes with their meanings and messages."""
-    return tomllib.loads(Path(__file__).with_name("findings.toml").read_text(encoding="utf-8"))
+    return table_beside(__file__)
 
 
 class _Formatter(Formatter):

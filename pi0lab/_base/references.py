@@ -1,8 +1,8 @@
 """The literature, as citations and as BibTeX."""
 
-import tomllib
 from dataclasses import dataclass
-from pathlib import Path
+
+from .paths import table_beside
 
 
 @dataclass(frozen=True)
@@ -36,5 +36,4 @@ class Reference:
         return f"@{'article' if self.volume else 'misc'}{{{key},\n{body}}}\n"
 
 
-_LISTED = tomllib.loads(Path(__file__).with_name("references.toml").read_text(encoding="utf-8"))
-REFERENCES = {key: Reference(**fields) for key, fields in _LISTED.items()}
+REFERENCES = {key: Reference(**fields) for key, fields in table_beside(__file__).items()}

@@ -10,21 +10,30 @@ from pathlib import Path
 
 from .. import __version__
 from .._analysis.settings import FLAGS, KINDS, OPTIONS, Settings, in_shell
-from .._base.checks import InputError
-from .._base.types import Named
+from .._base import InputError, Named
 
-_FOR_ESTIMATE = (
-    "column",
-    "scale",
-    "where",
-    "id",
-    "total_tests",
-    "keep_placeholders",
-    "sheet",
-    "method",
-    "options",
-)
+_FOR_ESTIMATE = "column scale where id total_tests keep_placeholders sheet method options"
 _NUMBERS: dict[object, type] = {int: int, int | None: int, float: float, float | None: float}
+
+
+class _Once(argparse.Action):
+    """argparse would keep the last of a repeated flag, in silence."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        found: argparse.Namespace,
+        value: object,
+        flag: str | None = None,
+    ) -> None:
+        if getattr(found, self.dest) is not None:
+            hint = (
+                ' For two columns, give a formula, such as --formula "~ a * b".'
+                if self.dest == "group"
+                else ""
+            )
+            parser.error(f"{flag} was given twice, but takes one value.{hint}")
+        setattr(found, self.dest, value)
 
 
 def _add_settings(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
@@ -32,7 +41,7 @@ def _add_settings(parser: argparse.ArgumentParser, names: Iterable[str]) -> None
         option, kind, default = OPTIONS[name], KINDS[name], getattr(Settings(), name)
         text = option.meaning + (f": {', '.join(option.choices)}" if option.choices else "")
         text += f" (default {default})" if default else ""
-        how: Named = {"metavar": option.shown, "type": _NUMBERS.get(kind, str)}
+        how: Named = {"metavar": option.shown, "type": _NUMBERS.get(kind, str), "action": _Once}
         if kind is bool:
             how = {"action": "store_true", "default": None}
         elif name == "levels":
@@ -50,7 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     estimate = commands.add_parser("estimate", help="print the estimate and warnings")
-    _add_settings(estimate, _FOR_ESTIMATE)
+    _add_settings(estimate, _FOR_ESTIMATE.split())
     add = estimate.add_argument
     add("file", help="a results table; - is standard input")
     add("--json", action="store_true", help="print JSON")
@@ -58,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
     report = commands.add_parser("report", help="write a report for each file")
     add = report.add_argument
     add("files", nargs="*", metavar="FILE", help="results tables, or matrices with --samples")
-    add("-o", "--output", required=True, type=Path, metavar="DIR", help="the folder to write")
+    add("-o", "--output", required=True, type=Path, action=_Once, metavar="DIR", help="the folder to write")
     add("--config", type=Path, metavar="FILE.yml", help="a batch, or an earlier report's parameters.yml")
     _add_settings(report, FLAGS)
     add("--no-moderate", dest="moderate", action="store_const", const=False, help="ordinary t and F tests")

@@ -4,8 +4,7 @@ import argparse
 import json
 
 from .._analysis.settings import in_shell
-from .._base.checks import check_choice
-from .._base.where import conditions
+from .._base import check_choice
 from .._files.results import Request, read_results
 from .._guarantees.step_up import USUAL_LEVEL, passing
 from .._pi0.estimate import estimate_from
@@ -17,17 +16,10 @@ from .shared import estimate_line, method_options
 def run(arguments: argparse.Namespace) -> int:
     method, options = arguments.method or "auto", method_options(arguments.options)
     check_choice("method", method, METHODS)
-    where, keep = conditions(arguments.where or []), bool(arguments.keep_placeholders)
-    request = Request(
-        arguments.column,
-        arguments.sheet,
-        arguments.scale,
-        where,
-        arguments.id,
-        keep,
-        (),
-        arguments.total_tests,
-    )
+    choices = {
+        name: getattr(arguments, name) for name in ("column", "sheet", "scale", "where", "id", "total_tests")
+    }
+    request = Request(**choices, keep_placeholders=bool(arguments.keep_placeholders))
     read = read_results(arguments.file, request, ids=False)
     data = Evidence(read.p, None, read.notes, arguments.total_tests, read.filtered)
     fit = estimate_from(data, method, options)

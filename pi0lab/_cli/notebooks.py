@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from .._base.checks import InputError, listed
+from .._base import InputError, listed
 from .._base.paths import DATA, DOCS, NOTEBOOKS, expanded
 
 

@@ -5,8 +5,7 @@ import logging
 import sys
 
 from .._analysis.settings import FLAGS, checked
-from .._base.checks import InputError
-from .._base.types import Named
+from .._base import InputError, Named
 from ..report._inputs.stored import load
 from ..report._running.batch import make_batch
 from ..report._running.run import make_report
@@ -34,6 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     flags = {k: v for k, v in vars(arguments).items() if k in FLAGS and v is not None}
     if arguments.method or arguments.options:  # stored options belong to the stored method
         flags["options"] = method_options(arguments.options)
+    flags |= {"group": None} if arguments.formula and not arguments.group else {}  # as it takes that place
     entries = [entry | flags for entry in entries]
     if not all(entry.get("input") for entry in entries):
         checked({key: value for entry in entries for key, value in entry.items() if key != "name"})

@@ -3,8 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from .._base.checks import InputError
-from .._base.types import Named
+from .._base import InputError, Named
 
 
 def method_options(pairs: list[str] | None) -> Named:

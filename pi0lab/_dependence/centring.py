@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._base.types import Floats
+from .._base import Floats
 from .._linear.least_squares import Solution, solve
 from .._linear.model import Model, orthonormal
 from .._linear.moderation import variance_prior

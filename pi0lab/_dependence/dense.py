@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from .._base.types import Floats
+from .._base import Floats
 from .kernel import trace_at
 
 

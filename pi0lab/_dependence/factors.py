@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, special
 from scipy.ndimage import gaussian_filter1d
 
-from .._base.types import Floats
+from .._base import Floats
 from .._linear.fits import RowFits
 
 # Cells for z scores. The outer ones are wide, so that the shape of the far tails does not matter.
@@ -20,9 +20,8 @@ _ROWS_PER_FACTOR = 50  # so that fitting the slopes costs the scores about 2% of
 _ROTATIONS = 40  # enough to know a spread to a ninth of its size
 _STEPS = 12  # of reweighting, by which the slopes have settled
 _PRIOR_SHARE = 0.3  # weight of the average row's variance against a row's own, so that no quiet row dominates
-_HALF_WEIGHT = (
-    5  # a row's weight starts to fall at about this squared distance from the fit: some 2 standard errors
-)
+# A row's weight starts to fall at about this squared distance from the fit: some 2 standard errors.
+_HALF_WEIGHT = 5
 _DECAY = 3  # of that weight; an intercept absorbs one-sided changes by itself, and then 1 is enough
 _CLEARLY_SHARPER = 0.005  # a smaller gain in `_sharpness` is within its noise for a few thousand rows
 _SHARPNESS_BINS, _SHARPNESS_REACH = 240, 12  # bins a tenth of a standard error wide, far into the tails

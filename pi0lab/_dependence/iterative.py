@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg
 
+from .._base import Floats, Ints, Singles
 from .._base.tasks import progress
 from .._base.threads import Mapper, borrowed_threads
-from .._base.types import Floats, Ints, Singles
 from .kernel import trace_at
 
 _STEPS = 2**15  # of the look-up table, per unit of correlation

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 from scipy.integrate import cumulative_simpson
 
-from .._base.types import Floats
+from .._base import Floats
 
 # The trace has an infinite slope at correlation 1 but is smooth in the angle arccos(correlation).
 ANGLES = np.linspace(0, np.pi, 2049)

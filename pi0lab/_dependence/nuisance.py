@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._base.types import Bools, Floats, Ints
+from .._base import Bools, Floats, Ints
 from .._linear.fits import RowFits
 from .._linear.moderation import variance_prior
 from .._linear.rotations import random_frames

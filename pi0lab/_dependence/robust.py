@@ -6,9 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 from scipy import optimize, special
 
-from .._base.checks import InputError
-from .._base.pvalues import shaped_like
-from .._base.types import Floats, Ints, PerTest
+from .._base import Floats, InputError, Ints, PerTest, shaped_like
 from .._linear.least_squares import Solution
 from .._linear.result import LinearTests, fits_of, origin_of
 from .._linear.row_tests import pvalues_of, row_tests
@@ -18,12 +16,10 @@ from .nuisance import through_bulk
 # These were chosen on the experiments of docs/benchmarks.md, for the least error at a given power.
 _MOST_ROWS = 20_000  # to learn from; every row is adjusted
 _QUIET = 0.75  # the share of rows, those that differ least, from which factors are learnt
-_ROUNDS = (
-    2  # a batch that follows the groups hides from the first round's quiet rows, but not from the second's
-)
-_ABOVE_NOISE = (
-    1.3  # times Marchenko and Pastur's edge; a weaker factor costs more power than it removes error
-)
+# A batch that follows the groups hides from the first round's quiet rows, but not from the second's.
+_ROUNDS = 2
+# Times Marchenko and Pastur's edge; a weaker factor costs more power than it removes error.
+_ABOVE_NOISE = 1.3
 _MOST_FACTORS, _KEPT_DF = 10, 4  # beyond these, factors are mostly noise
 _BENDS = 3  # the degree of the shift's curve over the rows' means, as arrays and spectra bend it
 _CENTRAL = 0.92  # the share of the null from which its width is read; further out, real changes crowd in
@@ -103,7 +99,9 @@ def robust_test(tests: LinearTests) -> RobustTests:
     errors, df, statistics = origin_of(again).errors, origin_of(again).df, np.asarray(again.statistics)
     sizes = [np.abs(np.asarray(each.statistics)) ** (1 if d == 1 else 0.5) for each in (tests, again)]
     width = _null_width(sizes[1][rows], d, float(np.median(df[rows])))
-    own = errors @ np.ptp(model.tested, axis=0) / d  # in log2 units, even for a slope
+    own = (
+        errors @ (np.ptp(model.tested, axis=0) if model.intercept else [1]) / d
+    )  # in log2 units, even for a slope
     wider = np.hypot(own, np.sqrt(width**2 - 1) * np.maximum(own, _SHARED_ERROR * np.nanmedian(own)))
     times = np.minimum(wider, np.maximum(np.hypot(own, _MOST_ADDED), _MOST_TIMES * own)) / own
     statistics = statistics / times ** min(d, 2)

@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError, check_choice, check_fraction
-from .._base.types import Floats, Ints, Partition, PerTest, Values
+from .._base import Floats, InputError, Ints, Partition, PerTest, Values, check_choice, check_fraction
 from .._linear.result import LinearTests, fits_of
 from .._numerics.mixture import fit_mixture
 from .._numerics.partition import hinge_components, partition_edges

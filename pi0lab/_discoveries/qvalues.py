@@ -4,8 +4,7 @@ import numpy as np
 from scipy import special
 from scipy.ndimage import gaussian_filter1d
 
-from .._base.checks import check_choice, check_fraction, check_total
-from .._base.pvalues import as_pvalues, present, shaped_like
+from .._base import as_pvalues, check_choice, check_fraction, check_total, present, shaped_like
 from .._base.types import PerTest, PValues
 from .._dependence.robust import RobustTests
 from .._guarantees.step_up import adjusted

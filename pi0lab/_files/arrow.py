@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._base.types import Bools, Floats
+from .._base import Bools, Floats
 
 
 def texts(cells: Iterable[str]) -> pa.Array:

@@ -2,9 +2,8 @@
 
 import re
 
+from .._base import InputError, listed, setting
 from .._base.cells import number
-from .._base.checks import InputError, listed
-from .._base.findings import setting
 from .._base.names import EFFECTS, IDS, STATISTIC, fits, handle, is_adjusted, logarithm, names_p, rank, words
 from .layout import Layout
 

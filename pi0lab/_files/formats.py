@@ -8,7 +8,7 @@ from typing import IO
 import pyarrow as pa
 from pyarrow import csv
 
-from .._base.checks import InputError
+from .._base import InputError
 
 MOST_ROWS = 100_000_000
 _CELLS_AT_ONCE = 200_000  # a few MB of text

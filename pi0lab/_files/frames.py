@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from .._base.checks import InputError, listed
+from .._base import InputError, listed
 from .._base.ids import as_text, is_default
 from .._base.names import IDS, find_named, rank
 from .arrow import texts

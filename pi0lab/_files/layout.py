@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from .._base import InputError
 from .._base.cells import is_missing, number, shows_decimal_comma
-from .._base.checks import InputError
 from .source import LONGEST_LINE
 
 SEPARATORS = "\t;,| "

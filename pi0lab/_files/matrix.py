@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from .._base.checks import InputError, listed
-from .._base.findings import Finding
+from .._base import FilePath, Finding, Floats, InputError, listed
 from .._base.names import fits, handle
-from .._base.types import FilePath, Floats
 from . import columns
 from .arrow import kept_rows
 from .layout import Layout

@@ -6,9 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .._base import Floats, InputError
 from .._base.cells import MISSING_MARKS, PLAIN, is_missing, number
-from .._base.checks import InputError
-from .._base.types import Floats
 from .arrow import flags, floats, kept_rows, only_where, texts
 
 MISSING_AS_WRITTEN = texts(sorted({*MISSING_MARKS, *map(str.lower, MISSING_MARKS)}))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from .._base.types import FilePath
+from .._base import FilePath
 from .._base.where import Where
 from .matrix import read_matrix_file
 from .results import Request, read_results

@@ -8,10 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._base.checks import InputError, check_choice, listed
-from .._base.findings import Finding
+from .._base import Bools, Finding, Floats, InputError, check_choice, listed
 from .._base.names import find_named, handle, is_adjusted, logarithm, looks_like_p
-from .._base.types import Bools, Floats
 from .._base.where import Where
 from . import columns
 from .arrow import flags, kept_rows

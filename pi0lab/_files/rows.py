@@ -7,10 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .._base import Bools, InputError, listed
 from .._base.cells import number
-from .._base.checks import InputError, listed
 from .._base.names import find_named
-from .._base.types import Bools
 from .._base.where import Where, conditions
 from .arrow import flags, texts
 from .layout import Layout

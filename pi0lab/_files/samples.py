@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from .._base import Finding, InputError, finding, listed
 from .._base.cells import as_label, is_missing
-from .._base.checks import InputError, listed
-from .._base.findings import Finding, finding
 from .sheets import Sheet
 
 _MOST_WORDS = 16  # at the end of a path that are searched for a sample's name
@@ -155,7 +154,11 @@ def _table(found: _Match, samples: list[str]) -> Samples:
 
     table.index = pd.Index([found.names[name] for name in table[at]])
     kept = [column for column in table.columns if column != at and header[column]]
-    table = table[kept].set_axis([header[column] for column in kept], axis=1).map(as_label)
+    table = table[kept].set_axis([header[column] for column in kept], axis=1)
+    spellings: dict[tuple[str, tuple[bool, ...]], str] = {}  # the first that was typed; 10² is not 102
+    table = table.map(
+        lambda cell: spellings.setdefault((as_label(cell), tuple(map(str.isdecimal, cell))), cell)
+    )
     varies = table.groupby(level=0).nunique() > 1
     conflicts = {str(name): str(column.idxmax()) for name, column in varies.items() if column.any()}
     notes = [finding("merged_rows")] if table.index.has_duplicates else []

@@ -4,11 +4,8 @@ import re
 
 import numpy as np
 
-from .._base.checks import InputError
-from .._base.findings import setting
+from .._base import Floats, InputError, as_pvalues, setting
 from .._base.names import logarithm, words
-from .._base.pvalues import as_pvalues
-from .._base.types import Floats
 from .source import Source
 
 # name: the base, the multiple of log p that the column holds, and how to write that

@@ -7,9 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from .._base.checks import InputError, listed
-from .._base.findings import Finding
-from .._base.types import FilePath
+from .._base import FilePath, Finding, InputError, listed
 from .layout import SEPARATORS, Rows, is_remark, split
 from .source import Source, opened
 

@@ -16,10 +16,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import IO
 
-from .._base.checks import InputError, listed
-from .._base.findings import Finding, finding
+from .._base import FilePath, Finding, InputError, finding, listed
 from .._base.paths import expanded
-from .._base.types import FilePath
 from . import formats, workbook
 
 MOST_BYTES = 32 * 2**30  # of text, after decompression

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError
+from .._base import InputError
 from .readers import read_matrix
 from .samples import match
 from .sheets import read_sheets

@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .._base import Bools, Floats, Ints
 from .._base.names import FOLD, IDS, LOG_FOLD, RATIO, STATISTIC, fits, is_adjusted, names_p, rank, words
-from .._base.types import Bools, Floats, Ints
 from .arrow import floats
 from .layout import Layout
 from .numbers import to_floats

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from .._base.checks import InputError, listed
+from .._base import InputError, listed
 from .arrow import texts
 from .formats import MOST_ROWS
 from .layout import Layout, detect, is_remark, split, with_header

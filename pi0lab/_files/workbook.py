@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import IO
 from xml.parsers import expat
 
-from .._base.checks import InputError, listed
+from .._base import InputError, listed
 
 MOST_UNPACKED = 2**30
 MOST_CELLS = 50_000_000

@@ -8,9 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError, check_fraction, listed
+from .._base import InputError, as_pvalues, check_fraction, listed, present
 from .._base.ids import as_text, positions
-from .._base.pvalues import as_pvalues, present
 from .._base.types import Bools, Floats, Ints, PValues, Seed
 from .._linear.result import LinearTests, fits_of
 from .._linear.rotations import rotated_counts

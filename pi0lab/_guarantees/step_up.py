@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.types import Floats
+from .._base import Floats
 
 USUAL_LEVEL = 0.05  # the FDR that findings and the default estimate are judged at
 

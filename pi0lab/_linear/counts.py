@@ -5,10 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError, listed
-from .._base.findings import finding
-from .._base.types import Bools, Floats, Ints, Values
-from .model import Model
+from .._base import Bools, Floats, InputError, Values, finding, listed
+from .model import Model, orthonormal
 from .result import LinearTests
 from .row_tests import Moderate, as_given, row_tests
 
@@ -55,7 +53,7 @@ def count_tests(
             f"{values[row, column]} in sample {str(names[column])!r}. Mend that cell. If these are not raw counts, "
             'use linear_test, or give values="intensities" or values="log".'
         )
-    keep = _expressed(values, model.groups) if values.any(axis=0).all() else np.ones(len(values), bool)
+    keep = _expressed(values, model) if values.any(axis=0).all() else np.ones(len(values), bool)
     if not keep.any():
         raise InputError(f"No row has about {LEAST_COUNT} reads in a whole group. Are these raw counts?")
     kept = values[keep]
@@ -69,9 +67,11 @@ def count_tests(
     return replace(tests, warnings=(note, *tests.warnings), details=tests.details | details)
 
 
-def _expressed(counts: Floats, groups: Ints) -> Bools:
+def _expressed(counts: Floats, model: Model) -> Bools:
     """The rule of Chen, Lun and Smyth (2016). It ignores which samples are in which group."""
-    sizes, smallest = counts.sum(axis=0), np.bincount(groups).min()
+    sizes, smallest = counts.sum(axis=0), np.bincount(model.groups).min()
+    if not model.levels:  # a slope has no groups, and the most telling sample's leverage stands in for them
+        smallest = 1 / np.sum(np.hstack(orthonormal(model.null, model.tested)) ** 2, axis=1).max()
     needed = min(smallest, _LARGE_GROUP + (smallest - _LARGE_GROUP) * _LARGE_GROUP_SHARE)
     enough = counts / sizes >= LEAST_COUNT / np.median(sizes)
     return (enough.sum(axis=1) >= needed - 1e-9) & (counts.sum(axis=1) >= LEAST_TOTAL)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base.types import Floats, Ints
+from .._base import Floats, Ints
 
 _ROWS_FOR_AXES = 2000  # any axes will do, so long as the same data give the same ones
 
@@ -42,15 +42,8 @@ class RowFits:
         return bool(np.any(self.own_df[self.tested_rows] < self.full_df))
 
     def take(self, rows: Ints) -> "RowFits":
-        per_row = (
-            "null",
-            "tested",
-            "residuals",
-            "rss",
-            "df",
-            "own_df",
-            *(["prior_variances"] if self.prior_df else []),
-        )
+        per_row = ["null", "tested", "residuals", "rss", "df", "own_df"]
+        per_row += ["prior_variances"] if self.prior_df else []
         return replace(self, **{name: getattr(self, name)[rows] for name in per_row})
 
     def ranked_rows(self, most: int) -> Ints:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from .._base import Bools, Floats
 from .._base.threads import borrowed_threads
-from .._base.types import Bools, Floats
 from .model import orthonormal
 
 MANY_ROWS = 30_000  # enough to pay for threads

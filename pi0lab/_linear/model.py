@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError, listed
-from .._base.findings import Finding, finding
+from .._base import Finding, Floats, InputError, Ints, Values, finding, listed
 from .._base.ids import aligned
-from .._base.types import Floats, Ints, Values
 
-_FEW_LEVELS = 5  # numbers; doses and times that are meant as labels are seldom more
+FEW_LEVELS = 5  # numbers; doses and times that are meant as labels are seldom more
 _RECURRING = 0.8  # of the values; allows for a subject or two who lost a sample, which ages rarely match
 
 
@@ -52,7 +50,7 @@ def model_of(groups: pd.DataFrame, covariates: pd.DataFrame) -> Model:
         if not np.isfinite(block).all():
             raise InputError(f"The covariate {name!r} has an infinite value.")
         columns.append(block)
-        findings += _like_labels(name, block[:, 0]) if numeric else []
+        findings += like_labels(name, block[:, 0]) if numeric else []
     null = np.hstack(columns)
     if not groups.shape[1]:
         return Model(samples, null, np.ones((n, 1)), np.zeros(n, int), (), ("mean",), False, tuple(findings))
@@ -61,13 +59,13 @@ def model_of(groups: pd.DataFrame, covariates: pd.DataFrame) -> Model:
     tested, codes, levels = _indicators(groups.iloc[:, 0])
     if len(levels) < 2:
         raise InputError(f"groups has the single level {listed(levels)}. Omit it for a one-sample test.")
-    if pd.api.types.is_numeric_dtype(groups.iloc[:, 0]) and len(levels) > max(n / 3, _FEW_LEVELS):
+    if pd.api.types.is_numeric_dtype(groups.iloc[:, 0]) and len(levels) > max(n / 3, FEW_LEVELS):
         findings.append(finding("numeric_groups", count=len(levels)))
     null = np.hstack([np.ones((n, 1)), null - null.mean(axis=0)])
     return Model(samples, null, tested, codes, levels, levels[1:], True, tuple(findings))
 
 
-def _like_labels(name: Hashable, values: Floats) -> list[Finding]:
+def like_labels(name: Hashable, values: Floats) -> list[Finding]:
     """Whole numbers that nearly all recur, as subjects and batches do. Two values fit the same either way."""
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < 3 or np.any(distinct % 1) or np.mean(counts > 1) < _RECURRING:

@@ -5,7 +5,7 @@ from scipy import special
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from .._base.types import Floats
+from .._base import Floats
 
 _SMALLEST_VARIANCE = 1e-5  # as a share of the median; a smaller one would dominate the logarithms
 _MOST_PRIOR_DF = 1e6  # stands for infinity: every row has the same variance

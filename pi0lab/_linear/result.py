@@ -5,9 +5,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from .._base.checks import InputError, listed
-from .._base.findings import Finding
-from .._base.types import Floats, Ints, Named, PerTest
+from .._base import Finding, Floats, InputError, Ints, Named, PerTest, listed
 from .fits import RowFits
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from .._base.types import Floats, Ints
+from .._base import Floats, Ints
 from .fits import RowFits
 
 _STEP = 0.04  # between cutoffs, on the scale of a z score; neighbours differ by a fifth in p at most

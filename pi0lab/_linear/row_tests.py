@@ -8,11 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .._base.checks import InputError, check_choice
-from .._base.findings import Finding, finding
-from .._base.pvalues import shaped_like
+from .._base import Finding, Floats, InputError, Values, check_choice, finding, shaped_like
 from .._base.threads import borrowed_threads
-from .._base.types import Floats, Values
 from .fits import RowFits
 from .least_squares import MANY_ROWS, Solution, solve
 from .model import Model, model_of, orthonormal, per_sample
@@ -54,7 +51,7 @@ def linear_test(
 
 
 def as_given(
-    test: Callable[[Floats, pd.Index | None, Model, str, Moderate], LinearTests],
+    test: Callable[..., LinearTests],
     matrix: Values,
     groups: Values | None,
     covariates: Values | None,
@@ -97,15 +94,9 @@ def row_tests(
         raise InputError(
             "No row can be tested: each is constant within groups or has too many missing cells."
         )
+    basis, names = np.hstack([null, tested]), tuple(map(str, model.samples))
     parts = (null_part, tested_part, solved.residuals, rss, solved.df, solved.df)
-    fits = RowFits(
-        np.hstack([null, tested]),
-        model.groups,
-        tuple(map(str, model.samples)),
-        *parts,
-        model.intercept,
-        from_counts,
-    )
+    fits = RowFits(basis, model.groups, names, *parts, model.intercept, from_counts)
     if moderate:
         fits, variances, total_df = _moderated(fits, solved, trend=moderate == "trend")
     else:

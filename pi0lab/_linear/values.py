@@ -3,9 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .._base.checks import InputError
-from .._base.findings import Finding, finding
-from .._base.types import Floats, Values
+from .._base import Finding, Floats, InputError, Values, finding
 
 KINDS = ("counts", "intensities", "log")
 LARGEST_LOG = 50  # no measurement's log2 is larger

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from .._base.types import Bools, Floats
+from .._base import Bools, Floats
 from .toolkit import Toolkit, scipy_toolkit
 
 _LIMIT_TOLERANCE = 2e-4  # an interval is shown to three decimals

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from .._base.types import Floats
+from .._base import Floats
 
 
 def upper_tail(

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .._base.checks import InputError, check_count
-from .._base.types import Floats, Partition
+from .._base import Floats, InputError, Partition, check_count
 
 
 def partition_edges(partition: Partition) -> Floats:

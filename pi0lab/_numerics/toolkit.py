@@ -12,7 +12,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from .._base.types import Floats
+from .._base import Floats
 
 _NEGLIGIBLE = 1e-13  # a slope of the squared error, as a share of the largest, that is only rounding
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .._base.findings import Finding, finding
-from .._base.types import PValues
+from .._base import Finding, PValues, finding
 from .._guarantees.step_up import USUAL_LEVEL, passing
 from .evidence import Evidence
 from .shapes import FEW

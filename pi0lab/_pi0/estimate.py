@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.checks import InputError, check_choice, check_fraction, listed
-from .._base.findings import Finding, finding
+from .._base import Finding, InputError, Named, PValues, check_choice, check_fraction, finding, listed
 from .._base.references import REFERENCES
-from .._base.types import Named, PValues
 from .._guarantees.step_up import USUAL_LEVEL, passing
 from .diagnose import findings
 from .evidence import Evidence, Fit

@@ -7,10 +7,7 @@ from numbers import Real
 
 import numpy as np
 
-from .._base.checks import InputError, check_total
-from .._base.findings import Finding
-from .._base.pvalues import as_pvalues
-from .._base.types import Named, PValues
+from .._base import Finding, InputError, Named, PValues, as_pvalues, check_total
 from .._linear.fits import RowFits
 from .._linear.result import LinearTests, fits_of
 from .histogram import Histogram

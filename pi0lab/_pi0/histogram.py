@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._base.pvalues import present
-from .._base.types import Floats
+from .._base import Floats, present
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .._base.findings import Finding, finding
-from .._base.types import Bools, Floats, Ints
+from .._base import Bools, Finding, Floats, Ints, finding
 from .._dependence.centring import offsets_of
 from .._dependence.nuisance import share_from_factors
 from .._linear.fits import RowFits

@@ -4,17 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._base.types import Floats, Ints
+from .._base import Floats, Ints
 from .histogram import Histogram
 
 FEW = 100  # p-values; with fewer, a histogram of ten bins shows nothing but noise
-HOPELESS = (
-    "constant",
-    "adjusted",
-    "truncated",
-    "filtered",
-    "partial",
-)  # faults that leave nothing to estimate from
+HOPELESS = ("constant", "adjusted", "truncated", "filtered", "partial")  # they leave nothing to estimate from
 
 
 def fault_of(data: Histogram, may_be_adjusted: bool) -> str | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.checks import check_count, check_fraction
+from .._base import check_count, check_fraction
 from .._linear.row_tests import linear_test
 from ..simulation import Design, Draw
 

@@ -5,7 +5,7 @@ from numbers import Real
 import numpy as np
 from scipy import special
 
-from .._base.checks import InputError, check_count, check_fraction
+from .._base import InputError, check_count, check_fraction
 from ..simulation import Design, Draw
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import special
 
-from .._base.checks import check_choice, check_count, check_fraction
-from .._base.types import Bools
+from .._base import Bools, check_choice, check_count, check_fraction
 from .._linear.result import ALTERNATIVES
 from .._linear.row_tests import linear_test
 from ..simulation import Design, Draw

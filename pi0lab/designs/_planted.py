@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from .._base.checks import InputError, check_count, check_fraction
-from .._base.types import Values
+from .._base import InputError, Values, check_count, check_fraction
 from .._linear.row_tests import Moderate, linear_test
 from ..simulation import Design, Draw
 

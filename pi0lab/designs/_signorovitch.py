@@ -4,7 +4,7 @@ from numbers import Real
 
 import numpy as np
 
-from .._base.checks import InputError, check_choice, check_count, check_fraction
+from .._base import InputError, check_choice, check_count, check_fraction
 from .._linear.row_tests import linear_test
 from ..simulation import Design, Draw
 

@@ -4,14 +4,5 @@ from ._pvalues import correlations, discoveries, estimates, histogram
 from ._rows import row, samples, volcano
 from ._style import COLOURS, use_style
 
-__all__ = [
-    "COLOURS",
-    "correlations",
-    "discoveries",
-    "estimates",
-    "histogram",
-    "row",
-    "samples",
-    "use_style",
-    "volcano",
-]
+__all__ = ["COLOURS", "correlations", "discoveries", "estimates", "histogram", "use_style"]
+__all__ += ["row", "samples", "volcano"]  # of the result of `analyse`

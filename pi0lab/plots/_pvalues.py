@@ -5,8 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from .._base.pvalues import as_pvalues, present
-from .._base.types import PValues, Seed
+from .._base import PValues, Seed, as_pvalues, present
 from .._discoveries.qvalues import Share, adjust, qvalues
 from .._linear.result import LinearTests, fits_of
 from .._pi0.estimate import Pi0Estimate

@@ -7,8 +7,7 @@ from matplotlib.axes import Axes
 
 from .._analysis.study import study_of
 from .._analysis.views import find_row, sample_map, values_of
-from .._base.checks import InputError
-from .._base.types import Floats
+from .._base import Floats, InputError
 from ._style import COLOURS, axes
 
 _MOST_POINTS = 20_000  # of the best rows, and as many of the rest; more would only overlap
@@ -33,32 +32,15 @@ def volcano(result: object, *, ax: Axes | None = None) -> Axes:
         ("discovery, up", passed & (effects >= 0), "red"),
     ]:
         shown, label = rows[chosen[rows]], f"{label} ({np.sum(chosen & ~np.isnan(heights)):,})"
-        ax.plot(
-            effects[shown],
-            heights[shown],
-            "o",
-            c=COLOURS[colour],
-            alpha=0.6,
-            ms=3,
-            mew=0,
-            rasterized=True,
-            label=label,
-        )
+        (dots,) = ax.plot(effects[shown], heights[shown], "o", color=COLOURS[colour], label=label)
+        dots.set(alpha=0.6, markersize=3, markeredgewidth=0, rasterized=True)
     named = best[passed[best] & np.isfinite(effects[best])][: 3 * _NAMED_HITS]
     ax.margins(0.15, 0.08)
     names = dict(zip(np.searchsorted(rows, named), study.names(named), strict=True))
     _name_points(ax, effects[rows], heights[rows], names, _NAMED_HITS)
     ax.set_xlabel(study.effect_label[:70], parse_math=False)
     ax.set_ylabel("strength of evidence, −log10 p")
-    ax.legend(
-        loc="lower center",
-        bbox_to_anchor=(0.45, 1),
-        ncols=3,
-        fontsize=7.5,
-        markerscale=2,
-        columnspacing=0.6,
-        handletextpad=0,
-    )
+    _legend_above(ax, fontsize=7.5, markerscale=2, columnspacing=0.6)
     return ax
 
 
@@ -76,8 +58,7 @@ def samples(result: object, *, ax: Axes | None = None) -> Axes:
     ax.set(
         xlabel=f"main pattern, {shares[0]:.0%} of the variation", ylabel=f"second pattern, {shares[1]:.0%}"
     )
-    for text in ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, handletextpad=0).get_texts():
-        text.set_parse_math(False)
+    _legend_above(ax)
     return ax
 
 
@@ -108,6 +89,12 @@ def row(result: object, name: Hashable, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _legend_above(ax: Axes, **look: float) -> None:
+    legend = ax.legend(loc="lower center", bbox_to_anchor=(0.45, 1), ncols=4, handletextpad=0, **look)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
 def _name_points(ax: Axes, x: Floats, y: Floats, names: dict[int, str], most: int) -> None:
     """Name up to `most` points, in order, each on a side of it where the name covers no point or other name."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
@@ -125,14 +112,6 @@ def _name_points(ax: Axes, x: Floats, y: Floats, names: dict[int, str], most: in
             )
             if len(placed) < most and half < a < 65 - half and not (on_point or on_name):
                 placed = np.vstack([placed, [a, b, half]])
-                ax.text(
-                    a / 65,
-                    b / 20,
-                    name,
-                    transform=ax.transAxes,
-                    ha="center",
-                    va="center",
-                    size=7,
-                    parse_math=False,
-                )
+                text = ax.text(a / 65, b / 20, name, transform=ax.transAxes, size=7, parse_math=False)
+                text.set(horizontalalignment="center", verticalalignment="center")
                 break

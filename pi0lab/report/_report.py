@@ -5,9 +5,8 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from .._analysis.settings import OPTIONS, checked
-from .._base.checks import InputError, check_choice, listed
+from .._base import FilePath, InputError, check_choice, listed
 from .._base.paths import expanded
-from .._base.types import FilePath
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,6 +1,5 @@
 """`analyse`, and what it returns."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,10 +9,8 @@ import pandas as pd
 from .._analysis import views
 from .._analysis.settings import PATHS, Settings
 from .._analysis.study import Study
-from .._base.checks import InputError, check_count
-from .._base.findings import Finding
+from .._base import FilePath, Finding, InputError, Named, check_count
 from .._base.paths import expanded
-from .._base.types import FilePath, Named
 from .._guarantees.floor import TrueDiscoveries
 from .._linear.result import LinearTests
 from .._pi0.estimate import Pi0Estimate
@@ -83,7 +80,10 @@ class Analysis:
         return expanded(folder) / folders.PAGE
 
     def __repr__(self) -> str:
-        lines = [say(name, self._study) for name in ("verdict", "changed", "passing", "proved", "holding")]
+        lines = [
+            say(name, self._study)
+            for name in ("compared", "verdict", "changed", "passing", "proved", "holding")
+        ]
         return "\n".join([*filter(None, lines), *(each for each in self.findings if each.severity != "note")])
 
     def _repr_html_(self) -> str:
@@ -92,25 +92,14 @@ class Analysis:
         return part("in_jupyter", self._study, self.top(_SHOWN_ROWS))
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Analyses(Mapping[str, Analysis]):
+class Analyses(dict[str, Analysis]):
     """What `analyse` gives for a batch: an `Analysis` under each report's name."""
-
-    _parts: dict[str, Analysis]
-
-    def __getitem__(self, name: str) -> Analysis:
-        return self._parts[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._parts)
-
-    def __len__(self) -> int:
-        return len(self._parts)
 
     @property
     def table(self) -> pd.DataFrame:
-        """All their rows."""
-        return pd.concat(each.table for each in self.values())
+        """The contrasts side by side, or the parts of a table one below another."""
+        tables = {name: each.table for name, each in self.items()}
+        return views.joint(tables) if next(iter(self.values())).tests else pd.concat(tables.values())
 
     def report(self, folder: FilePath, *, force: bool = False) -> Path:
         """Write a report of each, and return the page of their index."""
@@ -134,14 +123,14 @@ def analyse(data: object, samples: object = None, **settings: object) -> Analysi
     `data` is a matrix with features in rows (a DataFrame, an array or AnnData), a results table, p-values, the
     result of `linear_test` or `count_test`, or a path. Columns of text, such as gene symbols, are carried along.
     `samples` is a DataFrame or a path whose index or id column names the matrix's samples; AnnData's `obs` is the
-    default. The `settings` are a report's parameters, which docs/reports.md lists. Those that make a batch, such
-    as `by`, give `Analyses`.
+    default. The `settings` are a report's parameters, which docs/reports.md lists. Those that make a batch, `by`
+    or several contrasts, give `Analyses`.
 
     >>> from pi0lab import datasets
     >>> data = datasets.airway()
     >>> result = analyse(data.matrix.join(data.features), data.samples, pair="cell_line")
     >>> result.top(3)["symbol"].tolist()
-    ['ZBTB16', 'STEAP4', 'FKBP5']
+    ['ZBTB16', 'CACNB2', 'DUSP1']
     """
     given, frames = gathered(data, samples, settings)
     parts = {name: Analysis(study, frames) for name, study in studies(given, frames).items()}

@@ -26,6 +26,7 @@ MATRIX_OPTIONS = [
         "method": "storey",
         "options": {"lam": 0.4},
     },
+    {"formula": "~ age + group", "term": "group", "contrast": ["a - b"], "subject": "donor"},
     {"robust": True, "min_fold": 1.2, "normalise": "robust"},
     {"values": "intensities", "log2": True, "zeros": "add-one", "where": ["gene!=g3"]},
 ]
@@ -63,7 +64,7 @@ def same(first, second, **how):
 
 def test_every_option_is_tried():
     tried = {name for settings in MATRIX_OPTIONS + TABLE_OPTIONS for name in settings}
-    assert FLAGS.keys() - tried == {"samples", "sheet"}
+    assert FLAGS.keys() - tried == {"samples", "sheet", "annotation"}
 
 
 @pytest.mark.parametrize("settings", MATRIX_OPTIONS + TABLE_OPTIONS, ids=lambda each: next(iter(each)))

@@ -24,4 +24,7 @@ if __name__ == "__main__":  # pytest imports this file when it looks for doctest
         for case in ("missing", "three"):
             for table, part in zip(cases.moderated_study(case), ("matrix", "samples"), strict=True):
                 table.to_csv(folder / f"{case}_{part}.csv")
+        for kind in ("counts", "log"):
+            for table, part in zip(cases.designed_study(kind), ("matrix", "samples"), strict=True):
+                table.to_csv(folder / f"{kind}_{part}.csv")
         subprocess.run(["Rscript", HERE / "reference.R", folder, HERE, HERE.parents[1] / "data"], check=True)

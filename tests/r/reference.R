@@ -52,6 +52,35 @@ store(data.frame(row = which(keep), tested = sum(keep), prior_df = fit$df.prior,
   statistic = fit$t[, 5], p = fit$p.value[, 5])[some, ], "airway.csv")
 store(data.frame(factor = y$samples$norm.factors), "tmm.csv")
 
+designs <- NULL
+for (kind in c("counts", "log")) {
+  x <- as.matrix(read.csv(file.path(folders[1], paste0(kind, "_matrix.csv")), row.names = 1))
+  s <- read.csv(file.path(folders[1], paste0(kind, "_samples.csv")), row.names = 1)
+  two <- s$group != "ALL1/AF4"
+  run <- function(case, formula, coef, group, used = TRUE, fold = 0) {
+    design <- model.matrix(formula, s[used, ])
+    y <- x[, used]
+    keep <- rep(TRUE, nrow(y))
+    if (kind == "counts") {
+      keep <- if (is.null(group)) filterByExpr(y, design) else filterByExpr(y, group = group[used])
+      y <- cpm(calcNormFactors(DGEList(y[keep, ])), log = TRUE, prior.count = 3)
+    }
+    fit <- contrasts.fit(lmFit(y, design), coef)
+    fit <- if (fold) treat(fit, lfc = log2(fold), trend = kind == "counts") else eBayes(fit, trend = kind == "counts")
+    p <- if (NCOL(coef) > 1) fit$F.p.value else fit$p.value[, 1]
+    rows <- data.frame(kind, case, row = which(keep), tested = sum(keep), effect = fit$coefficients[, NCOL(coef)], p)
+    rows[seq(1, nrow(rows), by = 15), ]
+  }
+  designs <- rbind(designs,
+    run("slope", ~ sex + age, c(0, 0, 1), NULL),
+    run("interaction", ~ group * sex, c(0, 0, 0, 1), paste(s$group, s$sex), two),
+    run("baseline", ~ group * sex, c(0, 0, 1, 0), paste(s$group, s$sex), two),
+    run("contrast", ~ age + group, c(0, 0, -0.5, 1), s$group),
+    run("term", ~ group + age, diag(4)[, 2:3], s$group),
+    run("treat", ~ group, c(0, 1), s$group, two, 1.2))
+}
+store(designs, "designs.csv")
+
 writeLines(c(R.version.string, paste("qvalue", packageVersion("qvalue")), paste("limma", packageVersion("limma")),
              paste("edgeR", packageVersion("edgeR"))),
            file.path(folders[2], "versions.txt"))

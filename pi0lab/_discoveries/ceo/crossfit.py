@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..._base.types import Floats, Ints, Singles
+from ..._base import Floats, Ints, Singles
 from ..._guarantees.step_up import USUAL_LEVEL, adjusted
 from .learning import FOLDS, Cells, cross_fitted_log_odds
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial.legendre import legvander
 
-from ..._base.checks import InputError
-from ..._base.types import Floats, Singles
+from ..._base import Floats, InputError, Singles
 
 _MOST_LEVELS = 300  # of a label; each is a column, and time grows with their square
 _MOST_CROSSED = 4  # leading bases whose products are added; more would outnumber what a fold can settle

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ..._base.types import Floats, Ints, Singles
+from ..._base import Floats, Ints, Singles
 
 FOLDS = 10  # each is judged by nine tenths of the tests; more folds gain little and cost time
 _MOST_TRAINING = 50_000  # rows to learn from, which settle a few dozen coefficients well

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._base.types import Floats, Ints
+from ..._base import Floats, Ints
 from ..._linear.result import LinearTests, fits_of
 
 _MOST_REFERENCES = 2000  # time grows with them, and the ranking hardly changes beyond this

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import isotonic_regression
 
-from ..._base.types import Floats, Named, PerTest
+from ..._base import Floats, Named, PerTest
 
 
 def paper_procedure(p: Floats, strata: PerTest, alpha: float, xi: float) -> tuple[Floats, Named]:

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._base.checks import InputError, check_choice, check_fraction
-from ..._base.findings import Finding, finding
+from ..._base import Finding, InputError, check_choice, check_fraction, finding, shaped_like
 from ..._base.ids import aligned
-from ..._base.pvalues import shaped_like
 from ..._base.types import Named, PerTest, PValues, Seed, Singles, Values
 from ..._guarantees.step_up import adjusted
 from ..._linear.fits import RowFits

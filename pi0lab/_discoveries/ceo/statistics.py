@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 import numpy as np
 import pandas as pd
 
-from ..._base.checks import InputError, check_count, listed
+from ..._base import InputError, check_count, listed
 from ..._linear.result import LinearTests, fits_of
 
 

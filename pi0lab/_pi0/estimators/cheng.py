@@ -5,9 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from ..._base.checks import InputError, check_fraction
-from ..._base.findings import Finding, finding
-from ..._base.types import Floats, Values
+from ..._base import Finding, Floats, InputError, Values, check_fraction, finding
 from ..._numerics.noncentral import statistics_from, upper_tail
 from ..evidence import Evidence, Fit
 from .storey import MIDDLE_GRID, bootstrap, cutoffs

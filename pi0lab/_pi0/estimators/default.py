@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from ..._base.types import Seed
+from ..._base import Seed
 from ..._numerics.toolkit import QUICK_TOOLKIT
 from ..evidence import Evidence, Fit
 from ..methods import METHODS

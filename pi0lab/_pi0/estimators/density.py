@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..._base.checks import check_count
-from ..._base.types import Floats
+from ..._base import Floats, check_count
 from ..evidence import Evidence, Fit
 
 _EDGES = np.arange(501) / 500

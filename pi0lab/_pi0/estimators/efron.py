@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..._base.types import Floats
+from ..._base import Floats
 from ..evidence import Evidence, Fit
 
 _EDGES = np.arange(51) / 50

@@ -8,9 +8,7 @@ from scipy import special
 from scipy.interpolate import PchipInterpolator
 from scipy.optimize import OptimizeResult, minimize
 
-from ..._base.checks import InputError, check_count
-from ..._base.findings import Finding, finding
-from ..._base.types import Bools, Floats, Seed
+from ..._base import Bools, Finding, Floats, InputError, Seed, check_count, finding
 from ..._dependence.factors import CUTS, Adjusted, cell_counts, most_factors, remove_factors
 from ..._linear.row_tests import LinearTests
 from ..._numerics.mixture import at_share, fit_mixture, likelihood_limit, log_likelihood

@@ -6,9 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import interpolate, optimize, special
 
-from ..._base.checks import InputError, check_choice, check_fraction
-from ..._base.findings import finding
-from ..._base.types import Floats, Ints
+from ..._base import Floats, InputError, Ints, check_choice, check_fraction, finding
 from ..._linear.result import ALTERNATIVES
 from ..._numerics.noncentral import statistics_from
 from ..evidence import Evidence, Fit

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import special
 
-from ..._base.checks import InputError
-from ..._base.types import Floats, Seed
+from ..._base import Floats, InputError, Seed
 from ..._linear.fits import RowFits
 from ..._numerics.mixture import fit_mixture
 from ..._numerics.noncentral import statistics_from

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._base.checks import check_count
+from ..._base import check_count
 from ..evidence import Evidence, Fit
 
 _MOST_STEPS = 10_000

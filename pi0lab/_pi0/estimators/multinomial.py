@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from ..._base.checks import InputError
-from ..._base.findings import finding
-from ..._base.types import Floats, Partition, Values
+from ..._base import Floats, InputError, Partition, Values, finding
 from ..._numerics.mixture import fit_mixture, log_likelihood
 from ..._numerics.partition import hinge_components, partition_edges
 from ..evidence import Evidence, Fit

@@ -6,9 +6,7 @@ import numpy as np
 from scipy import special
 from scipy.optimize import minimize
 
-from ..._base.checks import InputError
-from ..._base.findings import finding
-from ..._base.types import Floats
+from ..._base import Floats, InputError, finding
 from ..._numerics.noncentral import statistics_from
 from ..evidence import Evidence, Fit
 from .cheng import two_sided_df

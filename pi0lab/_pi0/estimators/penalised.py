@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ..._base.types import Floats
+from ..._base import Floats
 from ..._numerics.mixture import at_share, fit_mixture, likelihood_limit, log_likelihood
 from ..._numerics.partition import hinge_components, partition_edges
 from ..._numerics.toolkit import Toolkit, scipy_toolkit

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from ..._base.types import Floats, Seed
+from ..._base import Floats, Seed
 from ..._dependence.factors import Adjusted
 from ..._dependence.nuisance import remove_shared
 from ..._guarantees.floor import Proof

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from ..._base.checks import InputError, check_fraction
-from ..._base.findings import finding
-from ..._base.types import Floats, Ints, Seed
+from ..._base import Floats, InputError, Ints, Seed, check_fraction, finding
 from ..._linear.result import LinearTests, fits_of
 from ..._linear.row_tests import pvalues_of
 from ..evidence import Evidence, Fit

@@ -4,8 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..._base.checks import InputError, check_fraction
-from ..._base.types import Floats, Values
+from ..._base import Floats, InputError, Values, check_fraction
 from ..evidence import Evidence, Fit
 
 # Built by addition, as R's seq() does, so that a p-value on a cutoff falls on the same side as in qvalue.

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..._base.types import Partition, Values
+from ..._base import Partition, Values
 from ..._dependence.weights import dependence_weights
 from ..evidence import Evidence, Fit
 from .multinomial import multinomial

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..._analysis.settings import PATHS, Settings, checked
-from ..._base.checks import InputError
+from ..._base import InputError, Named, as_pvalues
 from ..._base.ids import as_text, is_default
 from ..._base.paths import expanded
-from ..._base.pvalues import as_pvalues
-from ..._base.types import Named
 from ..._files.matrix import MOST_CELLS
 from ..._linear.result import LinearTests, fits_of, origin_of
 from .reading import Frames
@@ -80,13 +78,15 @@ def _named(matrix: pd.DataFrame, sheet: pd.DataFrame, given: object) -> tuple[pd
 
 
 def _with_order(settings: Named, sheet: pd.DataFrame | None) -> Named:
-    """A categorical column of groups has its baseline first."""
-    if sheet is None or settings.get("levels") is not None:
+    """A categorical column holds labels with its baseline first, unless `levels` names some of them."""
+    if sheet is None:
         return settings
-    column = sheet.get(settings.get("group") or (sheet.columns[0] if sheet.shape[1] == 1 else "group"))
-    if column is None or column.dtype != "category":
-        return settings
-    return settings | {"levels": list(as_text(column.cat.remove_unused_categories().cat.categories))}
+    levels, more = checked({"levels": settings.get("levels")}, is_matrix=True).levels, []
+    for name, column in sheet.select_dtypes("category").items():
+        own = as_text(column.cat.remove_unused_categories().cat.categories)
+        if not any(each in own or each.startswith(f"{name}=") for each in levels):
+            more += [f"{name}={level}" for level in own]
+    return settings | {"levels": levels + more}
 
 
 def _of_anndata(data: object) -> pd.DataFrame:

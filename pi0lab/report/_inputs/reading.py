@@ -11,9 +11,9 @@ from ... import datasets
 from ..._analysis.settings import Settings
 from ..._analysis.steps import Experiment, Table, of_matrix, of_table
 from ..._analysis.study import Study
-from ..._base.checks import InputError
-from ..._base.findings import Finding, finding
+from ..._base import Finding, InputError, finding
 from ..._base.ids import as_text, is_default
+from ..._files.annotation import annotation_of
 from ..._files.frames import as_csv, matrix_of, sheet_of
 from ..._files.matrix import read_matrix_file
 from ..._files.results import Request, read_results
@@ -30,17 +30,19 @@ _MOST_SAMPLES = 100_000  # rows that are searched for the names of samples
 def studied(given: Settings, frames: Frames | None = None) -> Study:
     given, frames = replace(given, **checksums(given)), frames or {}
     if given.samples or "samples" in frames:
-        study = of_matrix(*_experiment(given, frames))
-    elif given.input or frames:
+        study = of_matrix(*experiment_of(given, frames))
+    elif given.input or "input" in frames:
         study = of_table(*_table(given, frames))
     else:
         p = datasets.hedenfalk()["p"].rename(lambda row: row + 1).rename_axis("row")
         study = of_table(
             replace(given, title=given.title or "The example of Hedenfalk et al."), Table(p, pd.DataFrame())
         )
-    if given.from_format:
-        study = replace(study, data=replace(study.data, notes=study.data.notes + _on_migrating(study)))
-    return study
+    notes = _on_migrating(study) if given.from_format else ()
+    if given.annotation or "annotation" in frames:
+        joined, note = annotation_of(text_of("annotation", given, frames), study.p.index)
+        study, notes = replace(study, others=pd.concat([joined, study.others], axis=1)), (*notes, note)
+    return replace(study, data=replace(study.data, notes=study.data.notes + notes))
 
 
 def request_of(given: Settings) -> Request:
@@ -48,32 +50,21 @@ def request_of(given: Settings) -> Request:
     return Request(*choices, given.covariates, given.total_tests, literally=given.from_format == 1)
 
 
-def has_index(given: Settings, frame: pd.DataFrame) -> bool:
-    """Whether its index belongs in its text: not if that holds only positions, and a column may hold the ids."""
-    return not is_default(frame.index) or (
-        frame.select_dtypes("number").shape == frame.shape and given.id in ([], ["1"])
-    )
-
-
-def table_of(given: Settings, frames: Frames) -> Readable:
-    frame = frames.get("input")
-    return str(given.input) if frame is None else io.BytesIO(as_csv(frame, has_index(given, frame)))
+def text_of(name: str, given: Settings, frames: Frames) -> Readable:
+    """A setting's file, or its DataFrame as one. An index of positions is left out if a column may hold ids."""
+    if (frame := frames.get(name)) is None:
+        return str(getattr(given, name))
+    all_numbers = frame.select_dtypes("number").shape == frame.shape and name == "input"
+    return io.BytesIO(as_csv(frame, not is_default(frame.index) or (all_numbers and given.id in ([], ["1"]))))
 
 
 def _table(given: Settings, frames: Frames) -> tuple[Settings, Table]:
     frame = frames.get("input")
     if frame is not None and not given.id and not is_default(frame.index):
         given = replace(given, id=["1"])  # the index
-    read = read_results(table_of(given, frames), request_of(given), others=True)
-    table = Table(
-        read.series(),
-        text_frame(read.others),
-        read.notes,
-        read.effect,
-        read.covariates,
-        read.filtered,
-        read.placeholders,
-    )
+    read = read_results(text_of("input", given, frames), request_of(given), others=True)
+    facts = (read.notes, read.effect, read.covariates, read.filtered, read.placeholders)
+    table = Table(read.series(), text_frame(read.others), *facts)
     if frame is not None:
         own = frame.index[read.kept] if len(frame) == len(read.kept) else table.p.index
         if not read.id or as_text(own).equals(table.p.index):  # keep the type of the user's ids
@@ -87,7 +78,7 @@ def _table(given: Settings, frames: Frames) -> tuple[Settings, Table]:
     return replace(given, column=read.column, sheet=read.sheet, scale=read.scale, id=read.id), table
 
 
-def _experiment(given: Settings, frames: Frames) -> tuple[Settings, Experiment]:
+def experiment_of(given: Settings, frames: Frames) -> tuple[Settings, Experiment]:
     """The columns that the sheet names. If it names the rows instead, the matrix is turned."""
     if given.input is None and "input" not in frames:
         raise InputError("A sample sheet needs a matrix as the input.")

@@ -8,9 +8,8 @@ from pathlib import Path
 import yaml
 
 from ..._analysis.settings import PATHS, Settings
-from ..._base.checks import InputError
+from ..._base import InputError, Named
 from ..._base.paths import expanded
-from ..._base.types import Named
 from ..._files.source import check_size
 from .._page.words import VERSIONS
 
@@ -73,7 +72,9 @@ def _implied_by_1(stored: Named) -> Named:
 
 def _implied_by_2(stored: Named) -> Named:
     """No centring, random steps that follow the order of the rows, and CEO testing's own estimate of π0."""
-    return {"legacy": True} | ({"normalise": "none"} if stored.get("samples") else {})
+    return {"legacy": True, "show_ceo": stored.get("ceo") == "crossfit"} | (
+        {"normalise": "none"} if stored.get("samples") else {}
+    )
 
 
 _MIGRATIONS = {1: _implied_by_1, 2: _implied_by_2}  # each writes out what its format left unsaid

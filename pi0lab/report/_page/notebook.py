@@ -4,8 +4,8 @@ import json
 import re
 
 from ..._analysis.settings import ANY, MATRIX, OPTIONS, TABLE
+from ..._base import Named
 from ..._base.paths import NOTEBOOKS
-from ..._base.types import Named
 
 
 def parameters_cell(values: Named) -> str:

@@ -9,7 +9,7 @@ from markupsafe import Markup, escape
 
 from ..._analysis.settings import in_shell
 from ..._analysis.study import Study
-from ..._base.types import Named
+from ..._base import Named
 from .words import record, templates
 
 SECTIONS = ["answer", "volcano", "top_hits", "samples", "methods"]

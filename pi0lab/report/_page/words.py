@@ -12,8 +12,8 @@ import scipy
 from ... import __version__
 from ..._analysis.settings import in_shell
 from ..._analysis.study import CONFIDENCE, Study
+from ..._base import Named
 from ..._base.references import REFERENCES
-from ..._base.types import Named
 from ..._linear import counts
 from ..._pi0.methods import METHODS
 
@@ -64,6 +64,7 @@ def record(study: Study) -> Named:
         "alpha": study.given.alpha,
         "discoveries": int(study.passed.sum()),
         "proved": study.floor.at_least if study.floor else 0,
-        "remarks": list(filter(None, [say("holding", study)])),
+        "contrast_of": f"{study.given.input_sha256} {study.given.where}" if study.given.contrast else None,
+        "remarks": list(filter(None, [say("compared", study), say("holding", study)])),
         "warnings": list(map(in_shell, study.findings)),
     }

@@ -6,15 +6,17 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 from ..._analysis.settings import PATHS, Settings, checked, in_shell
-from ..._base.checks import InputError
+from ..._analysis.views import joint
+from ..._base import InputError, Named
 from ..._base.paths import expanded
 from ..._base.tasks import Scheduler, T, as_finished
-from ..._base.types import Named
 from .._page.page import page
 from . import folders
 from .entries import Entry, entries_of
-from .folders import FILES, INDEX, Inputs
+from .folders import FILES, INDEX, JOINT, Inputs
 from .run import build, fingerprint, inputs_of, is_stream
 
 _NOT_MADE = {"error": "The batch stopped before this one was made. Run the same command again."}
@@ -43,7 +45,9 @@ def make_batch(
         [(each.get("name"), given) for each, given in zip(requests, reports, strict=True)], {}
     )
     inputs = inputs_of(reports, config)
-    inputs.protect([folder / INDEX, *(folder / entry.name / name for entry in entries for name in FILES)])
+    inputs.protect(
+        [folder / INDEX, folder / JOINT, *(folder / entry.name / name for entry in entries for name in FILES)]
+    )
     folders.check_batch_folder(folder, force)
 
     with folders.scratch_near(folder) as scratch:
@@ -68,11 +72,20 @@ def make_batch(
 
 
 def write_index(summaries: list[Named], folder: Path, scratch: Path) -> None:
-    (scratch / INDEX).write_text(
-        page(INDEX, title="False discovery reports", summaries=summaries), encoding="utf-8"
-    )
+    """Contrasts of one matrix also get a joint table, whose cells are copied as text."""
+    made = [each for each in summaries if "error" not in each]
+    names = [INDEX]
+    if len(sources := {each.get("contrast_of") for each in made}) == 1 and None not in sources:
+        read = partial(pd.read_csv, dtype=str, keep_default_na=False, index_col=0)
+        joint({each["name"]: read(folder / each["name"] / "results.csv") for each in made}).to_csv(
+            scratch / JOINT
+        )
+        names.append(JOINT)
+    text = page(INDEX, title="False discovery reports", summaries=summaries, joint=JOINT in names and JOINT)
+    (scratch / INDEX).write_text(text, encoding="utf-8")
     folder.mkdir(parents=True, exist_ok=True)
-    (scratch / INDEX).replace(folder / INDEX)
+    for name in names:
+        (scratch / name).replace(folder / name)
 
 
 def _tried(step: Callable[[], T]) -> T | Named:

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import combinations
 from pathlib import Path
 
 from ..._analysis.settings import Settings
-from ..._base.checks import InputError
+from ..._analysis.sheet import variables_of
+from ..._base import InputError
 from ..._files.results import column_values
-from .._inputs.reading import Frames, request_of, table_of
+from .._inputs.reading import Frames, experiment_of, request_of, text_of
 from .folders import INDEX
 
 _MOST_FAMILIES = 200  # for `by`; a column with more values is an id
@@ -22,7 +24,7 @@ class Entry:
 
 
 def entries_of(reports: list[tuple[object, Settings]], frames: Frames) -> list[Entry]:
-    """From each report's chosen name, if any, and its parameters. One with `by` becomes one for each value.
+    """From each report's chosen name, if any, and its parameters. One with `by` or contrasts becomes several.
 
     Unnamed ones take their file's name, with its folder's or a number where names would clash.
     """
@@ -52,25 +54,37 @@ def _plain(text: str) -> str:
 
 
 def _split(given: Settings, frames: Frames, base: str, alone: bool) -> list[Entry]:
-    if not given.by:
+    if not given.is_batch:
         return [Entry(base, given)]
     try:
-        values = column_values(table_of(given, frames), request_of(given), given.by)
-        if not 0 < len(values) <= _MOST_FAMILIES:
-            raise InputError(
-                f"{given.by!r} has {len(values):,} values; by makes 1 to {_MOST_FAMILIES} reports."
-            )
+        parts = _parts(given, frames)
     except InputError as error:
         return [Entry(base, given, str(error))]
-    return [
-        Entry(
-            _plain(value if alone else f"{base}_{value}"),
-            replace(
-                given,
-                by=None,
-                where=given.where | {given.by: value},
-                title=given.title and f"{given.title}: {value}",
-            ),
+    titled = {
+        label: replace(each, title=given.title and f"{given.title}: {label}") for label, each in parts.items()
+    }
+    return [Entry(_plain(label if alone else f"{base}_{label}"), each) for label, each in titled.items()]
+
+
+def _parts(given: Settings, frames: Frames) -> dict[str, Settings]:
+    if given.by:
+        values = column_values(text_of("input", given, frames), request_of(given), given.by)
+        parts = {value: replace(given, by=None, where=given.where | {given.by: value}) for value in values}
+    else:
+        contrasts = given.contrast if given.contrast != ["all"] else _all_pairs(given, frames)
+        parts = {
+            each.replace("`", "").replace(" - ", " vs "): replace(given, contrast=[each])
+            for each in contrasts
+        }
+    if not 0 < len(parts) <= _MOST_FAMILIES:
+        raise InputError(
+            f"{given.by or 'all'!r} asks for {len(parts):,} reports; a batch has 1 to {_MOST_FAMILIES}."
         )
-        for value in values
-    ]
+    return parts
+
+
+def _all_pairs(given: Settings, frames: Frames) -> list[str]:
+    given, experiment = experiment_of(replace(given, contrast=[]), frames)
+    found = variables_of(experiment.sheet, experiment.conflicts, given)
+    cells = found.table[list(found.term)].drop_duplicates().sort_values(list(found.term)).astype(str)
+    return [f"{later} - {first}" for first, later in combinations(cells.agg(":".join, axis=1), 2)]

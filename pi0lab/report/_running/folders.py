@@ -13,12 +13,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..._analysis.settings import PATHS
-from ..._base.checks import InputError, listed
-from ..._base.types import Named
+from ..._base import InputError, Named, listed
 from .._inputs.stored import FIRST_LINE
 
 PAGE, INDEX, NOTEBOOK, PARAMETERS = "report.html", "index.html", "report.ipynb", "parameters.yml"
 KEPT = [name for path in PATHS for name in (f"piped_{path}", f"saved_{path}.csv")]  # inputs that had no file
+JOINT = "contrasts.csv"
 INDEX_MARK = "<!-- pi0lab index -->"
 _SCRATCH = ".pi0lab-"
 _LITTER = (_SCRATCH, ".DS_Store", ".ipynb_checkpoints", "Thumbs.db")
@@ -101,14 +101,13 @@ def check_report_folder(folder: Path, inputs: Inputs, force: bool) -> None:
 
 
 def check_batch_folder(folder: Path, force: bool) -> None:
-    def is_ours(path: Path) -> bool:
-        return (
-            bool(made_earlier(path))
-            if path.is_dir()
-            else path.name == INDEX and INDEX_MARK.encode() in path.read_bytes()
-        )
-
-    _refuse(folder, [path for path in _entries(folder) if not (force or is_ours(path))])
+    index = (
+        (folder / INDEX).read_text(encoding="utf-8", errors="replace") if (folder / INDEX).is_file() else ""
+    )
+    ours = [INDEX, *([JOINT] if JOINT in index else [])] if INDEX_MARK in index else []
+    _refuse(
+        folder, [path for path in _entries(folder) if not (force or path.name in ours or made_earlier(path))]
+    )
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Make one report."""
 
 import hashlib
+import io
 import json
 import sys
 import tempfile
@@ -9,13 +10,11 @@ from pathlib import Path
 
 from ..._analysis.settings import PATHS, Settings
 from ..._analysis.study import Study
-from ..._base.checks import InputError
+from ..._base import InputError, Named
 from ..._base.paths import expanded
 from ..._base.threads import thread_pools
-from ..._base.types import Named
-from ..._files.frames import as_csv
 from ..._files.source import copy_stream
-from .._inputs.reading import Frames, has_index, studied
+from .._inputs.reading import Frames, studied, text_of
 from .._inputs.stored import checksums, dump, relative_to
 from .._page.notebook import notebook
 from .._page.outputs import write_files
@@ -89,11 +88,9 @@ def _keep(given: Settings, frames: Frames, built: Path) -> Named:
     """Save what came from a pipe or from memory, as the report could not be rerun without it."""
     kept = {}
     for name in PATHS:
-        if name in frames:
-            (copy := built / f"saved_{name}.csv").write_bytes(
-                as_csv(frames[name], has_index(given, frames[name]))
-            )
-            kept[name] = str(copy)
+        if isinstance(text := text_of(name, given, frames), io.BytesIO):
+            kept[name] = str(copy := built / f"saved_{name}.csv")
+            copy.write_bytes(text.getvalue())
         elif (path := getattr(given, name)) and is_stream(path):
             kept[name] = str(copy := built / f"piped_{'input' if path == given.input else name}")
             if not copy.exists():
