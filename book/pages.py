@@ -65,9 +65,12 @@ def _example(folder: Path) -> Path:
     """The page of the README's report."""
     counts, samples = (pi0lab.datasets.path(name) for name in ("airway_counts.csv.gz", "airway_samples.csv"))
     title = "An example report: airway cells with and without dexamethasone"
-    return pi0lab.analyse(counts, samples, levels=["untrt", "trt"], pair="cell_line", title=title).report(
+    page = pi0lab.analyse(counts, samples, levels=["untrt", "trt"], pair="cell_line", title=title).report(
         folder
     )
+    back = '<main>\n<nav><a href="index.html">← The book</a></nav>'
+    page.write_text(page.read_text("utf-8").replace("<main>", back, 1), "utf-8")
+    return page
 
 
 def _latest(source: Path, copy: Path) -> tuple[NotebookNode, bool]:

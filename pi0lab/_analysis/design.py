@@ -130,13 +130,10 @@ def _model(found: Variables) -> Model:
     if contrast:
         effects, (null, tested) = tuple(contrast), contrasted(found.terms, term, table, contrast[0])
     labels = [name for name in _shown(found) if table[name].dtype != float]
-    groups, cells = (
-        pd.MultiIndex.from_frame(table[labels]).factorize(sort=True)
-        if labels
-        else (np.zeros(len(table), int), [])
-    )
+    cells = table.groupby(labels or np.zeros(len(table)), observed=True)
+    levels = tuple(cells.size().index.to_frame().agg(":".join, axis=1)) if labels else ()
     null = np.hstack([np.ones((len(table), 1)), null - null.mean(axis=0)])
-    return Model(table.index, null, tested, groups, tuple(map(":".join, cells)), effects)
+    return Model(table.index, null, tested, cells.ngroup().to_numpy(), levels, effects)
 
 
 def _rank(model: Model) -> int:

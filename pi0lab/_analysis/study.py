@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from .._base import SEVERITIES, Bools, Finding, Floats, InputError, Ints, Named, finding, shaped_like
 from .._base.names import label_column
@@ -14,7 +15,7 @@ from .._discoveries.ceo.procedure import XI, learnt
 from .._discoveries.qvalues import adjust, local_fdr, qvalues
 from .._guarantees.floor import TrueDiscoveries, bounds
 from .._guarantees.step_up import passing
-from .._linear.result import LinearTests, taken
+from .._linear.result import LinearTests, origin_of, taken
 from .._pi0.estimate import CONFIDENCE, Pi0Estimate, compare_pi0, estimate_from, findings_at
 from .._pi0.estimators.default import choose
 from .._pi0.evidence import Evidence
@@ -148,7 +149,7 @@ class Study:
 
     @cached_property
     def results(self) -> pd.DataFrame:
-        """Our own columns of results.csv."""
+        """The columns of results.csv. The user's follow those of format 2; one whose name is taken gains "_input"."""
         main, pi0 = self.main, self.fit if self.main is self.standard else 1.0
         rates = np.nan if self.partial or self.given.min_fold else local_fdr(main.p, pi0)
         columns: Named = {"pvalue": main.p, "qvalue": main.q, "local_fdr": rates, "significant": main.passed}
@@ -157,25 +158,55 @@ class Study:
             columns |= {"ceo_qvalue": self.ceo[0], "ceo_significant": self.ceo[0] <= self.given.alpha}
         columns |= dict(zip(self.effects, main.effects.T, strict=True))
         columns |= {"mean": np.asarray(self.tests.means)} if self.tests else {}
-        for name, each in {"robust": self.robust, "standard": main is self.robust and self.standard}.items():
-            columns |= {f"{name}_qvalue": each.q, f"{name}_significant": each.passed} if each else {}  # type: ignore[attr-defined]
-        return pd.DataFrame(columns, index=self.p.index, copy=False)
+        own = {}
+        later = self._later_columns()
+        for name, column in self.others.items():
+            while name in own or name == "id" or name in columns or name in later:
+                name += "_input"
+            own[name] = column.array
+        return pd.DataFrame(columns | own | later, index=self.p.index, copy=False)
+
+    def _later_columns(self) -> Named:
+        main, columns = self.main, Named()
+        for name, each in [
+            ("robust", self.robust),
+            ("standard", self.standard if main is self.robust else None),
+        ]:
+            columns |= {f"{name}_qvalue": each.q, f"{name}_significant": each.passed} if each else {}
+        if main.errors is not None and main.df is not None:
+            df, which = np.unique(main.df, return_inverse=True)
+            reach = main.errors * special.stdtrit(df, (1 + CONFIDENCE) / 2)[which, None]
+            parts = {"se": main.errors, "low": main.effects - reach, "high": main.effects + reach}
+            for i, name in enumerate(self.effects):
+                columns |= {f"{name}_{end}": values[:, i] for end, values in parts.items()}
+        if self.seen is not None:
+            columns |= {f"n_{name}": column.to_numpy() for name, column in self.seen.items()}
+            columns["one_group_only"] = self.one_group_only
+        return columns
 
     @cached_property
-    def own_columns(self) -> pd.DataFrame:
-        """The user's columns. One whose name is taken gains "_input"."""
-        names: list[str] = []
-        for name in self.others.columns:
-            while name in names or name == "id" or name in self.results:
-                name += "_input"
-            names.append(name)
-        return self.others.set_axis(names, axis=1) if names else pd.DataFrame(index=range(len(self.p)))
+    def seen(self) -> pd.DataFrame | None:
+        """How many values each row has in each group, if some are missing."""
+        if not self.design or self.data.fits.from_counts or not self.design.sizes:
+            return None
+        present = np.isfinite(origin_of(self.data.tests).values)[self.back]
+        counts = pd.DataFrame(present.T).groupby(self.design.model.groups).sum().T
+        return None if present.all() else counts.set_axis(list(self.design.sizes), axis=1)
+
+    @cached_property
+    def one_group_only(self) -> Bools:
+        """The untested rows that one group lacks, and that most samples of another have."""
+        if self.seen is None or not self.design:
+            return np.zeros(len(self.p), bool)
+        often = self.seen > np.maximum(np.bincount(self.design.model.groups) / 2, 1)
+        return (often.any(axis=1) & (self.seen == 0).any(axis=1)).to_numpy() & np.isnan(self.standard.p)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """The worst first."""
         found = findings_at(self.fit, self.given.alpha) + tuple(self.ceo[1] if self.ceo else [])
         found += (self.adjusted,) if isinstance(self.adjusted, Finding) else ()
+        found += (finding("one_group", count=count),) if (count := self.one_group_only.sum()) else ()
         return tuple(sorted(dict.fromkeys(found), key=lambda each: SEVERITIES.index(each.severity)))
 
     @property
@@ -230,12 +261,12 @@ class Study:
     @property
     def label(self) -> str | None:
         """The user's column that a reader knows the rows by, such as their symbols."""
-        return label_column([name for name in self.own_columns if name not in self.given.id])
+        return label_column([name for name in self.others if name not in self.given.id])
 
     def names(self, rows: Ints) -> list[str]:
         """Their labels, or failing those their ids."""
         ids = list(map(str, self.p.index[rows]))
-        labels = self.own_columns[self.label].iloc[rows].fillna("") if self.label else ids
+        labels = self.results[self.label].iloc[rows].astype(object).fillna("") if self.label else ids
         return [str(label or id) for label, id in zip(labels, ids, strict=True)]
 
     def best(self, count: int) -> Ints:

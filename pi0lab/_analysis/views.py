@@ -18,15 +18,13 @@ _MAPPED_ROWS = 1000  # the most variable ones, which is where samples differ
 
 
 def table_of(study: Study, rows: Ints | slice = slice(None)) -> pd.DataFrame:
-    """The results, followed by the user's own columns. A file's columns of numbers become numbers."""
+    """The results, in which a file's columns of numbers have become numbers."""
     table = study.results.iloc[rows].copy()
-    for name, column in study.own_columns.iloc[rows].items():
-        if isinstance(column.dtype, pd.ArrowDtype):
-            column = column.astype(str)
-            numbers = pd.to_numeric(column, errors="coerce")
-            numeric = (numbers.notna() | column.isin(["", "NA", "NaN"])).all() and numbers.notna().any()
-            column = numbers if numeric and not column.str.match(r"0\d").any() else column
-        table[name] = column.array
+    for name in (name for name in table if isinstance(table[name].dtype, pd.ArrowDtype)):
+        column = table[name].astype(str)
+        numbers = pd.to_numeric(column, errors="coerce")
+        numeric = (numbers.notna() | column.isin(["", "NA", "NaN"])).all() and numbers.notna().any()
+        table[name] = (numbers if numeric and not column.str.match(r"0\d").any() else column).array
     return table
 
 
@@ -62,7 +60,7 @@ def find_row(study: Study, name: Hashable) -> int:
     """By id, or else by label in any letter case."""
     found = np.flatnonzero(as_text(study.p.index) == as_text(pd.Index([name]))[0])
     if not found.size and study.label:
-        found = np.flatnonzero(study.own_columns[study.label].astype(str).str.lower() == str(name).lower())
+        found = np.flatnonzero(study.results[study.label].astype(str).str.lower() == str(name).lower())
     if found.size > 1 and np.sum(tested := study.p.notna().to_numpy()[found]) == 1:
         found = found[tested]
     if found.size != 1:

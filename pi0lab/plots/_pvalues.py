@@ -81,6 +81,6 @@ def correlations(tests: LinearTests, *, rows: int = 2000, rng: Seed = 0, ax: Axe
         grid = np.linspace(-1, 1, 401)
         chance = (1 - grid**2) ** ((tests.df - 3) / 2)
         ax.plot(grid, chance / np.trapezoid(chance, grid), color=COLOURS["black"], label="if independent")
-        ax.legend(loc="upper left")
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     ax.set(xlabel="correlation between two rows' residuals", ylabel="density", xlim=(-1, 1))
     return ax

@@ -104,13 +104,15 @@ class Analyses(dict[str, Analysis]):
     def report(self, folder: FilePath, *, force: bool = False) -> Path:
         """Write a report of each, and return the page of their index."""
         from ._running.batch import write_index
+        from ._running.run import make_report
 
         folders.check_batch_folder(home := expanded(folder).absolute(), force)
-        made = {name: each.report(home / name, force=force).parent for name, each in self.items()}
+        made = []
+        for name, each in self.items():
+            study, frames = each._study, each._frames  # noqa: SLF001
+            made.append({"name": name, **make_report(study, home / name, force, None, frames, "from Python")})
         with folders.scratch_near(home) as scratch:
-            write_index(
-                [{"name": name, **folders.record_of(made[name])["summary"]} for name in made], home, scratch
-            )
+            write_index(made, home, scratch)
         return expanded(folder) / folders.INDEX
 
     def __repr__(self) -> str:

@@ -95,17 +95,19 @@ def test_the_page_in_a_browser(study):
         assert [url for url in requests if not url.startswith("data:")] == [page.url]
         assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0 && !!i.alt)") == [True] * 3
         assert page.inner_text("h1") == page.title() == TITLE
-        assert page.locator(".hits td:first-child").all_inner_texts()[: len(IDS)] == IDS
+        page.wait_for_selector("body.scripted")
+        first = page.locator(".hits td:first-child")
+        assert first.all_inner_texts()[: len(IDS)] == IDS
         assert page.locator("main script, .hits b, .highlight").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
         assert page.locator(".card").last.bounding_box()["y"] < 700
-        first = page.locator(".hits td:first-child")
         page.get_by_role("searchbox").fill("G149")
-        assert sorted(first.all_inner_texts()) == ["g149", *(f"g149{i}" for i in range(9))]
-        page.get_by_role("button", name="gene").click()
+        assert first.all_inner_texts()[0] == "g149" and first.count() == 11
+        assert "no p-value" in page.locator("tr", has_text="g1499").inner_text()
+        page.get_by_role("button", name="name").click()
         assert first.all_inner_texts()[:3] == ["g149", "g1490", "g1491"]
-        page.get_by_role("button", name="p", exact=True).dblclick()
-        shown = list(map(float, page.locator(".hits td:nth-child(2)").all_inner_texts()))
+        page.get_by_role("button", name="q", exact=True).dblclick()
+        shown = list(map(float, page.locator(".hits td.q").all_inner_texts()))
         assert shown == sorted(shown, reverse=True)
 
 
@@ -225,8 +227,17 @@ def test_a_batch_survives_a_bad_file(tmp_path, capsys):
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["cut", "first", "index.html"]
     index = (tmp_path / "out/index.html").read_text(encoding="utf-8")
     assert all(
-        text in index for text in ("first/report.html", "at 10%", "no estimate", "Failed", "&lt;i&gt;")
+        text in index
+        for text in (
+            "first/report.html",
+            "at 10%",
+            "has no estimate",
+            "Failed",
+            "&lt;i&gt;",
+            "have a problem",
+        )
     )
+    assert "../index.html" in (tmp_path / "out/first/report.html").read_text(encoding="utf-8")
     assert "<b>No estimate</b> of the share" in (tmp_path / "out/cut/report.html").read_text(encoding="utf-8")
 
 
@@ -248,7 +259,12 @@ def test_a_matrix_from_standard_input_with_a_reordered_sheet(tmp_path, rng):
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert all(
         text in page
-        for text in ("assuming independence", "adjusted for age", "log2(x)", "a (n = 6) against b")
+        for text in (
+            "assuming independence",
+            "adjusted for age",
+            "log2(x)",
+            "a against b (b, n = 6; a, n = 6)",
+        )
     )
     assert yaml.safe_load((tmp_path / "out/parameters.yml").read_text())["input"] == "piped_input"
     assert (tmp_path / "out/piped_input").read_bytes() == matrix.encode()

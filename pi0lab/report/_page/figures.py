@@ -34,7 +34,7 @@ def _estimators(study: Study, ax: Axes) -> None:
 def _discoveries(study: Study, ax: Axes) -> None:
     alpha = study.given.alpha
     plots.discoveries(study.data.ordered, study.fit, up_to=min(max(0.2, 2 * alpha), 1), ax=ax)
-    if study.ceo:
+    if study.ceo and study.given.show_ceo:
         levels = np.linspace(0, min(2 * alpha, 1), 101)[1:]
         counts = np.searchsorted(np.sort(study.ceo[0]), levels, "right")
         ax.plot(levels, counts, color=plots.COLOURS["green"], linestyle="-.", label="CEO testing")

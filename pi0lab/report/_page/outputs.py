@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from ..._analysis.study import Study
+from ..._analysis.views import values_of
 from ..._base.ids import as_text
 from ..._base.references import REFERENCES
 from .words import cited, say
@@ -26,9 +27,9 @@ _FRAGILE = (
 
 
 def write_files(study: Study, folder: Path) -> None:
-    keys = cited(paragraph := say("methods", study))
+    paragraphs = f"{say('methods', study)}\n\n{say('details', study)}"
+    keys, plain = cited(paragraphs), re.sub(r"([\\`*<\[$&~]|(?<!\w)_)", r"\\\1", paragraphs)
     references = "".join(f"- {REFERENCES[key]}\n" for key in keys)
-    plain = re.sub(r"([\\`*<\[$&]|(?<!\w)_)", r"\\\1", paragraph)
     texts = {
         "methods.md": f"# Methods\n\n{plain}\n\n## References\n\n{references}",
         "references.bib": "\n".join(REFERENCES[key].bibtex(key) for key in keys),
@@ -36,20 +37,29 @@ def write_files(study: Study, folder: Path) -> None:
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8")
 
-    columns = {"id": study.p.index, **study.results, **study.own_columns}
-    table = pa.table({name: _arrow(column) for name, column in columns.items()})
+    table = _arrow_table(study.results)
     names = ["id", *filter(None, [study.label])]
     if table.num_rows * table.num_columns <= _MOST_WORKBOOK_CELLS and any(
         _has(table[name], _FRAGILE) for name in names
     ):
         _write_workbook(table, names, folder / "results.xlsx")
-    with (folder / "results.csv").open("wb") as file:
+    _write_csv(table, folder / "results.csv")
+    if study.design:  # in single precision, as the page has them
+        _write_csv(_arrow_table(values_of(study).dropna(how="all").astype("float32")), folder / "values.csv")
+
+
+def _write_csv(table: pa.Table, path: Path) -> None:
+    with path.open("wb") as file:
         csv.writer(header := io.StringIO(), lineterminator="\n").writerow(
             _inert(pa.array(table.column_names)).to_pylist()
         )
         file.write(header.getvalue().encode())
         inert = pa.table([_inert(column) for column in table.columns], table.column_names)
         arrow_csv.write_csv(inert, file, arrow_csv.WriteOptions(include_header=False))
+
+
+def _arrow_table(frame: pd.DataFrame) -> pa.Table:
+    return pa.table([_arrow(frame.index), *(_arrow(column) for _, column in frame.items())], ["id", *frame])
 
 
 def _arrow(column: pd.Series | pd.Index) -> pa.Array:

@@ -17,33 +17,18 @@ SECTIONS += ["histogram", "estimators", "dependence", "discoveries", "provenance
 _HERE = Path(__file__).parent
 _FIGURE = re.compile(r'<figure data-name="(\w+)" data-alt="([^"]*)"></figure>')
 _FIGURE_PIXELS = 620
-_SEARCHABLE = 5000  # rows; they add about 400 kB to the page
 
 
 def _advice(message: str) -> Markup:
     """With flags, each set as code so that no line ends inside it."""
-    return Markup(re.sub(r"(?<!\S)--[a-z][a-z-]{1,20}\b", r"<code>\g<0></code>", escape(in_shell(message))))
-
-
-def _hits(study: Study) -> tuple[list[str], list[list[str]]]:
-    best = study.best(_SEARCHABLE if study.given.top else 0)
-    results = study.results.iloc[best]
-    columns = [(str(results.index.name), list(map(str, results.index)))]
-    columns += [(study.label, study.names(best))] if study.label else []
-    columns += (
-        [("effect", [f"{each:.3g}" for each in study.effect[best]])] if study.effect is not None else []
+    return Markup(
+        re.sub(r"(?<!\S)--[a-z][a-z-]{1,20}\b", r"<code>\g<0></code>", str(escape(in_shell(message))))
     )
-    for name, column in {"p": "pvalue", "q": "qvalue", "local FDR": "local_fdr"}.items():
-        columns.append((name, [f"{each:.2g}".replace("nan", "") for each in results[column]]))
-    columns.append(("discovery", ["yes" if passed else "no" for passed in results["significant"]]))
-    return [name for name, _ in columns], [
-        [cell[:300] for cell in row] for row in zip(*(cells for _, cells in columns), strict=True)
-    ]
 
 
 def part(name: str, *arguments: object) -> str:
     """One macro of sections.html."""
-    helpers = {"advice": _advice, "hits": _hits}
+    helpers = {"advice": _advice}
     return str(getattr(templates().get_template("sections.html").make_module(helpers), name)(*arguments))
 
 
@@ -57,7 +42,10 @@ def outputs(study: Study, section: str, folder: Path | None) -> list[Named]:
         name, alt, after = rest
         png = base64.b64encode(drawn(study, name, folder)).decode()
         shown += [
-            {"data": {"image/png": png}, "metadata": {"image/png": {"width": _FIGURE_PIXELS, "alt": alt}}}
+            {
+                "data": {"image/png": png},
+                "metadata": {"image/png": {"width": _FIGURE_PIXELS, "alt": alt, "name": name}},
+            }
         ]
         shown += [_html(after, {})]
     return [each for each in shown if each]

@@ -65,6 +65,9 @@ def record(study: Study) -> Named:
         "discoveries": int(study.passed.sum()),
         "proved": study.floor.at_least if study.floor else 0,
         "contrast_of": f"{study.given.input_sha256} {study.given.where}" if study.given.contrast else None,
+        "verdict": lines("verdict", study)[0],
+        "severity": study.severity,
+        "cause": in_shell(study.findings[0].message) if study.severity != "note" else "",
         "remarks": list(filter(None, [say("compared", study), say("holding", study)])),
         "warnings": list(map(in_shell, study.findings)),
     }

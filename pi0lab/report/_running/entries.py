@@ -23,7 +23,7 @@ class Entry:
     error: str | None = None  # why it could not be split by its column
 
 
-def entries_of(reports: list[tuple[object, Settings]], frames: Frames) -> list[Entry]:
+def entries_of(reports: list[tuple[str | None, Settings]], frames: Frames) -> list[Entry]:
     """From each report's chosen name, if any, and its parameters. One with `by` or contrasts becomes several.
 
     Unnamed ones take their file's name, with its folder's or a number where names would clash.
@@ -39,7 +39,9 @@ def entries_of(reports: list[tuple[object, Settings]], frames: Frames) -> list[E
             )
         folders = {other.parent for other, same in zip(paths, stems, strict=True) if same == stem}
         base = name or _plain(f"{path.parent.name}_{stem}" if len(folders) > 1 else stem)
-        for entry in _split(given, frames, base, alone=len(reports) == 1 and not name):
+        for entry in _split(
+            replace(given, title=given.title or name), frames, base, alone=len(reports) == 1 and not name
+        ):
             options = (
                 entry.name if number == 1 else f"{entry.name}_{number}" for number in range(1, len(taken) + 2)
             )

@@ -24,7 +24,16 @@ _SCRATCH = ".pi0lab-"
 _LITTER = (_SCRATCH, ".DS_Store", ".ipynb_checkpoints", "Thumbs.db")
 _FIGURES = ("histogram", "estimators", "discoveries", "correlations", "volcano", "samples")
 FILES = [
-    *(PAGE, NOTEBOOK, "results.csv", "methods.md", "references.bib", PARAMETERS, "results.xlsx"),
+    *(
+        PAGE,
+        NOTEBOOK,
+        "results.csv",
+        "methods.md",
+        "references.bib",
+        PARAMETERS,
+        "results.xlsx",
+        "values.csv",
+    ),
     *(f"figures/{name}.{kind}" for name in _FIGURES for kind in ("svg", "pdf")),
 ]
 
@@ -47,7 +56,9 @@ def made_earlier(folder: Path) -> list[Path]:
     except OSError:
         return []
     names = [
-        name for name in FILES if "volcano" not in name and "samples" not in name and name != "results.xlsx"
+        name
+        for name in FILES
+        if "volcano" not in name and "samples" not in name and name not in ("results.xlsx", "values.csv")
     ]
     with suppress(OSError, KeyError, zipfile.BadZipFile), zipfile.ZipFile(folder / "results.xlsx") as book:
         names += ["results.xlsx"] if b">openpyxl<" in book.read("docProps/core.xml") else []

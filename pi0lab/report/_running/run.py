@@ -16,6 +16,7 @@ from ..._base.threads import thread_pools
 from ..._files.source import copy_stream
 from .._inputs.reading import Frames, studied, text_of
 from .._inputs.stored import checksums, dump, relative_to
+from .._page.explorer import packed
 from .._page.notebook import notebook
 from .._page.outputs import write_files
 from .._page.page import SECTIONS, outputs, page
@@ -49,13 +50,14 @@ def make_report(
     force: bool,
     config: Path | None = None,
     frames: Frames | None = None,
+    mark: str = "",
 ) -> Named:
     """The summary of the report that is then in `folder`."""
     given = source.given if isinstance(source, Study) else source
     folder, inputs = expanded(folder).absolute(), inputs_of([given], config)
     folders.check_report_folder(folder, inputs, force)
     with folders.scratch_near(folder) as scratch:
-        built = build(source, folder, scratch, frames or {})
+        built = build(source, folder, scratch, frames or {}, mark)
         folders.publish(built, folder, inputs)
     return dict(folders.record_of(folder)["summary"])
 
@@ -77,7 +79,8 @@ def build(source: Settings | Study, folder: Path, scratch: Path, frames: Frames,
     settings = replace(settings, **checksums(settings) if frames else {})
     settings = replace(settings, **{name: str(folder / Path(path).name) for name, path in kept.items()})  # type: ignore[arg-type]
     (built / PARAMETERS).write_text(dump(settings, folder), encoding="utf-8")
-    (built / PAGE).write_text(page(PAGE, title=study.title, sections=sections), encoding="utf-8")
+    text = page(PAGE, title=study.title, sections=sections, data=packed(study), in_batch=mark and folder.name)
+    (built / PAGE).write_text(text, encoding="utf-8")
     files = [NOTEBOOK, *(path.relative_to(built).as_posix() for path in built.rglob("*") if path.is_file())]
     facts = {"files": sorted(files), "fingerprint": mark, "summary": record(study)}
     (built / NOTEBOOK).write_text(notebook(relative_to(settings, folder), sections, facts), encoding="utf-8")
