@@ -13,9 +13,10 @@ _HOMES = {
     "_dependence.weights": "dependence_weights score_trace",
     "_discoveries.ceo.procedure": "Discoveries ceo",
     "_discoveries.ceo.statistics": "nested_strata null_sufficient",
+    "_discoveries.proved": "true_discoveries",
     "_discoveries.qvalues": "adjust local_fdr qvalues",
     "_files.readers": "read_matrix read_pvalues",
-    "_guarantees.floor": "TrueDiscoveries true_discoveries",
+    "_guarantees.floor": "TrueDiscoveries",
     "_linear.counts": "count_test",
     "_linear.result": "LinearTests",
     "_linear.row_tests": "linear_test",
@@ -34,9 +35,10 @@ if TYPE_CHECKING:
     from ._dependence.weights import dependence_weights, score_trace
     from ._discoveries.ceo.procedure import Discoveries, ceo
     from ._discoveries.ceo.statistics import nested_strata, null_sufficient
+    from ._discoveries.proved import true_discoveries
     from ._discoveries.qvalues import adjust, local_fdr, qvalues
     from ._files.readers import read_matrix, read_pvalues
-    from ._guarantees.floor import TrueDiscoveries, true_discoveries
+    from ._guarantees.floor import TrueDiscoveries
     from ._linear.counts import count_test
     from ._linear.result import LinearTests
     from ._linear.row_tests import linear_test

@@ -1,4 +1,7 @@
-"""Findings on the sheet's columns that the model ignores."""
+"""Findings on an experiment: its samples against one another, and the sheet's unused columns against the design."""
+
+import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -6,43 +9,130 @@ from scipy import special
 
 from .._base import Finding, Floats, finding
 from .._base.cells import number
-from .._base.names import fits as fits_name
+from .._base.names import fits as named
+from .._base.names import words
 from .._linear.result import LinearTests, fits_of
-from .design import Design
+from .design import CONTROL, Design
 
-_FOLLOWS = 0.2  # of the groups' variance; a batch split 3 to 1 explains 0.25
-_BEYOND_CHANCE = 0.05
-_PAIRS_MATTER = 1.5  # the typical row's F ratio for the pairs; beyond it they gain more than their cost in df
-# A column that equals the groups is mostly another name for them, unless it is named as one of these.
+# The thresholds part the known faults from random draws of real cohorts; docs/benchmarks.md has their false alarms.
+_ROWS, _ROWS_PER_SAMPLE = 4000, 4  # enough to see the samples' patterns above the noise
+_UNEVEN, _VERY_UNEVEN, _UNSOUND = (
+    3,
+    10,
+    20,
+)  # ratios of depth: limma-trend's limit; much power lost; false lists
+_TIGHT = 0.25  # squared distance to a repeat, over that to another sample of the group
+_EMPTY = 0.02  # the variance along a direction that was regressed out, over a typical direction's
+_CLUSTERED, _CLEAR = (
+    0.95,
+    3,
+)  # the share of a pattern that lies between clusters; its variance over the next one's
+_FOLLOWS, _BEYOND_CHANCE = 0.2, 0.05  # of the groups' variance, of which a batch split 3 to 1 explains 0.25
+_MATTERS = 1.5  # the typical row's F ratio for a column; beyond it, pairs gain more than their cost in df
+_NOT_SAMPLES = r"(.* )?(qcs?|pool(ed|s)?|blanks?|solvent|ntc)\d*( .*)?"
 _NUISANCE = r"(.* )?(batch\w*|run|date|day|month|plate|lane|flow ?cell|lab|site|cent(re|er)|operator|sex|gender)( .*)?"
-_ROWS = 2000
+_SYNONYM = r".*\b(group|cond|treat|genot|phenot|label|class|status|diagn|disease|dose|drug|arm|desc|title).*"
 
 
-def unused_columns(design: Design, tests: LinearTests) -> tuple[Finding, ...]:
-    """Findings on the sheet's columns that the model ignores: those that follow the groups, and pairs."""
-    given, fits, found = design.settings, fits_of(tests), []
-    tested, null = fits.basis[:, -tests.df_tested :], fits.basis[:, : -tests.df_tested]
-    for name, column in design.sheet.items():
-        if name in (*design.table, given.subject) or column.nunique() < 2:
-            continue
+def checks(design: Design, tests: LinearTests, any_found: bool) -> Iterator[Finding]:
+    fits = fits_of(tests)
+    rows, sizes = fits.ranked_rows(_ROWS), np.bincount(fits.groups)
+    if tests.df == 1 or sizes.min() == 1:
+        yield finding("lone_sample")
+    if fits.from_counts and (depths := tests.details["library_sizes"]).max() > _UNEVEN * depths.min():
+        ratio, facts = depths.max() / depths.min(), {"high": depths.idxmax(), "low": depths.idxmin()}
+        code = (
+            "depth_follows"
+            if too_unequal(tests)
+            else "unequal_depth"
+            if ratio > _VERY_UNEVEN
+            else "uneven_depth"
+        )
+        yield finding(code, ratio=ratio, **facts)
+    if tests.df_tested > 1 and (odd := [each for each in design.sizes if named(each, _NOT_SAMPLES)]):
+        yield finding("not_samples", names=odd, levels=[each for each in design.sizes if each not in odd])
+    units = fits.unit_residuals(rows)
+    yield from (columns := list(_unused_columns(design, tests, units, any_found)))
+    if len(rows) >= max(_ROWS_PER_SAMPLE * len(fits.groups), _ROWS / 40) and tests.df > 2:
+        scaled = fits.departures(rows) / np.sqrt(
+            np.broadcast_to(fits.prior_variances, fits.rss.shape)[rows, None] if fits.prior_df else 1
+        )
+        yield from _patterns(units.T @ units, scaled.T @ scaled, tests, explained=bool(columns))
+
+
+def too_unequal(tests: LinearTests) -> bool:
+    """Whether the groups' depths differ so much that the shallow ones' small counts pass for change."""
+    fits = fits_of(tests)
+    return fits.from_counts and np.ptp(
+        np.log(tests.details["library_sizes"]).groupby(fits.groups).mean()
+    ) > np.log(_UNSOUND)
+
+
+def _patterns(gram: Floats, whole: Floats, tests: LinearTests, explained: bool) -> Iterator[Finding]:
+    """From the samples' inner products: of their residuals, and of their departures from the null model."""
+    fits = fits_of(tests)
+    names, groups, lengths = np.array(fits.samples), fits.groups, np.diag(gram)
+    same = (
+        (groups[:, None] == groups) & ~np.eye(len(groups), dtype=bool) & (np.outer(lengths, lengths) > 1e-9)
+    )
+    distances = np.where(same, lengths[:, None] + lengths - 2 * gram, np.inf)
+    close = distances.min(axis=1) < _TIGHT * np.quantile(distances[same], 0.75) if same.any() else same[0]
+    spectrum = np.linalg.eigvalsh(gram)[-tests.df :]
+    if close.mean() > 0.5 and not explained:
+        yield finding(
+            "repeats", "clusters", names=names[[first := close.argmax(), distances[first].argmin()]]
+        )
+    elif close.mean() <= 0.5 and spectrum[0] < _EMPTY * np.median(spectrum):
+        yield finding("regressed_out")
+    if 0 < (d := len(tests.levels) - 1) == tests.df_tested:
+        spectrum, axes = np.linalg.eigh(whole)
+        places = pd.DataFrame(axes[:, -d:])
+        nearest = np.linalg.norm(
+            axes[:, None, -d:] - places.groupby(groups).median().to_numpy(), axis=2
+        ).argmin(axis=1)
+        between = np.sum(places.groupby(nearest).transform("mean").to_numpy() ** 2) / d
+        if (
+            0 < np.mean(nearest != groups) <= 0.25
+            and between > _CLUSTERED
+            and spectrum[-d] > _CLEAR * spectrum[-d - 1]
+        ):
+            yield finding("swapped", names=names[nearest != groups])
+
+
+def _unused_columns(design: Design, tests: LinearTests, units: Floats, any_found: bool) -> Iterator[Finding]:
+    """Those that follow the groups, that part them into subjects, or that pair them."""
+    fits, d = fits_of(tests), tests.df_tested
+    for name, column in design.sheet.drop(columns=design.table.columns, errors="ignore").items():
         numbers = column.map(number, na_action="ignore").astype(float)
-        labels = column.nunique() <= len(column) / 2
-        if not labels and numbers.isna().any():
-            continue  # a name of each sample's own
+        labels = column.nunique() <= len(column) / 2 or numbers.isna().any()
+        if not 1 < column.nunique() < len(column) + (not labels) or (
+            labels and column.nunique(dropna=False) > 0.75 * len(column)
+        ):
+            continue  # the same for all, or nearly a name of each sample's own
         block = (
             pd.get_dummies(column, dummy_na=True).to_numpy(float) if labels else numbers.to_numpy()[:, None]
         )
-        share, ratio, used, left = _explained(tested, block, null)
-        if share.max() > 1 - 1e-9:
-            if used > tests.df_tested or fits_name(str(name), _NUISANCE):
-                found.append(finding("follows_groups", "wholly", name=name))
-        elif share.max() >= _FOLLOWS and special.fdtrc(used, left, ratio.max()) < _BEYOND_CHANCE:
-            found.append(finding("follows_groups", name=name))
-        elif labels and not given.pair and (pd.crosstab(column, design.model.groups) == 1).all(axis=None):
-            ratios = _explained(fits.unit_residuals(fits.ranked_rows(_ROWS)).T, block, fits.basis)[1]
-            if np.median(ratios) > _PAIRS_MATTER:
-                found.append(finding("unused_pairs", name=name))
-    return tuple(found)
+        share, ratio, used, left = _explained(fits.basis[:, -d:], block, fits.basis[:, :-d])
+        matters = labels and np.median(_explained(units.T, block, fits.basis)[1]) > _MATTERS
+        if share.max() > 1 - 1e-9 and matters:
+            yield finding("repeats", name=name)
+        elif share.max() > 1 - 1e-9:
+            if any_found and (named(name, _NUISANCE) or (used <= d and not _renames(column, design))):
+                yield finding("follows_groups", "wholly", name=name)
+        elif (
+            any_found and share.max() >= _FOLLOWS and special.fdtrc(used, left, ratio.max()) < _BEYOND_CHANCE
+        ):
+            yield finding("follows_groups", name=name)
+        elif matters and not design.pairs and (pd.crosstab(column, fits.groups) == 1).all(axis=None):
+            yield finding("unused_pairs", name=name)
+
+
+def _renames(column: pd.Series, design: Design) -> bool:
+    """Whether its heading or its labels say that it is the groups again: "ctrl" is spelt within "control"."""
+    levels = np.array(design.model.levels or [""])[design.model.groups]
+    pairs = (sorted(map(words, pair), key=len) for pair in set(zip(column.fillna(""), levels, strict=True)))
+    alike = all(len(short) > 1 and re.search(".*?".join(short[:6]), long[:40]) for short, long in pairs)
+    return alike or named(str(column.name), _SYNONYM) or any(named(each, CONTROL) for each in column.dropna())
 
 
 def _explained(units: Floats, block: Floats, basis: Floats) -> tuple[Floats, Floats, int, int]:

@@ -14,7 +14,7 @@ from .settings import Settings
 from .sheet import Variables, variables_of
 
 _SPREAD = 0.3  # of the gap between groups, over which a group's dots are spread in a plot
-_CONTROL = (
+CONTROL = (
     r"(.* )?(wt|wild ?type|control|ctr?l|untr(ea)?t(ed)?|vehicle|dmso|mock|sham|normal|healthy|igg)( .*)?"
 )
 
@@ -111,7 +111,7 @@ def design_of(sheet: pd.DataFrame, conflicts: dict[str, str], given: Settings) -
     ):
         notes.append(finding("numeric_groups", count=len(model.levels)))
     first, *later = map(str, model.levels or [""])
-    if not (given.contrast or len(later) != 1 or fits(first, _CONTROL)) and fits(later[0], _CONTROL):
+    if not (given.contrast or len(later) != 1 or fits(first, CONTROL)) and fits(later[0], CONTROL):
         notes.append(finding("direction", first=first, second=later[0], levels=[later[0], first]))
     table, sheet = (each.iloc[firsts].set_axis(names) for each in (table, sheet))
     return Design(given, model, unmerged, merged, table, sheet, term, shown, tuple(notes))

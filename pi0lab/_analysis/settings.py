@@ -74,7 +74,9 @@ class Settings:
         None, "what the matrix holds", "KIND", MATRIX, ("counts", "intensities", "log")
     )
     log2: bool = _option(False, "the matrix is not yet on a log scale", "", MATRIX)
-    zeros: str = _option("missing", "what 0 is among intensities", "WAY", MATRIX, ("missing", "add-one"))
+    zeros: str | None = _option(
+        None, "what stands for no value", "WAY", MATRIX, ("missing", "add-one", "true", "lowest")
+    )
     normalise: str = _option(
         "auto", "how to centre logged samples", "WAY", MATRIX, ("auto", "robust", "median", "none")
     )
@@ -145,7 +147,11 @@ def checked(given: Mapping[str, object], *, is_matrix: bool = False) -> Settings
     for name, value in typed.items():
         if OPTIONS[name].choices:
             check_choice(name, value, OPTIONS[name].choices)
-        if OPTIONS[name].applies not in (ANY, kind) and value not in (getattr(Settings(), name), "none"):
+        if OPTIONS[name].applies not in (ANY, kind) and value not in (
+            getattr(Settings(), name),
+            "none",
+            "missing",
+        ):
             raise InputError(f"{name} applies to {OPTIONS[name].applies}, but this is {kind}.")
     check_fraction("alpha", result.alpha)
     check_count("seed", result.seed, least=0)

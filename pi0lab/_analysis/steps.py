@@ -11,13 +11,15 @@ from .._base.ids import as_text
 from .._linear.counts import count_tests
 from .._linear.row_tests import Moderate, row_tests
 from .._pi0.evidence import Evidence
-from .checks import unused_columns
 from .design import design_of
 from .settings import Settings
 from .study import Study
 from .values import prepared
 
 _FROM_THE_TEST = re.compile(r"fold|log2?fc|lfc$|^stat|^[tfzb]$|p.?val|adj|fdr|q.?val|^beta$")
+# Rows of STAR and HTSeq that count the reads of no gene, in the ids or in one of the first other columns.
+_TOTALS = r"__.*|N_(unmapped|multimapping|noFeature|ambiguous)"
+_TOTALS += r"|X?_*(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
 _PER_ROW_OPTIONS = {"weights", "blocks"}  # of estimators; they follow the input's order
 
 
@@ -78,13 +80,15 @@ def of_matrix(given: Settings, experiment: Experiment) -> Study:
         raise InputError('min_fold needs one effect to test. Choose one: contrast="B - A"')
     values = experiment.matrix[design.unmerged.samples].to_numpy(float)
     order = _own_order(given, ids, values)
-    ready = prepared(values[order], ids[order], design, given)
+    texts = [as_text(ids), *(column.astype(str) for _, column in experiment.others.iloc[:, :3].items())]
+    totals = np.any([each.str.fullmatch(_TOTALS, na=False) for each in texts], axis=0)
+    ready = prepared(values[order], totals[order], design, given)
     moderate: Moderate = "trend" if given.moderate == "trend" else bool(given.moderate)
     if given.moderate is None:
-        moderate = "trend" if ready.kind == "counts" else True
+        moderate = "trend" if ready.kind == "counts" or ready.zeros == "true" else True
     test = count_tests if ready.kind == "counts" else row_tests
     ordered = test(ready.values, ids[order], model, given.alternative, moderate)
-    notes = experiment.notes + design.notes + ready.notes + unused_columns(design, ordered) + ordered.warnings
+    notes = experiment.notes + design.notes + ready.notes + ordered.warnings
     data = Evidence(np.asarray(ordered.pvalues), ordered, notes, robust=given.robust)
 
     back = np.argsort(order)
@@ -92,7 +96,9 @@ def of_matrix(given: Settings, experiment: Experiment) -> Study:
     effects = pd.DataFrame(np.asarray(ordered.effects)[back], columns=names)
     size = "difference" if ready.kind == "log" else "log2 fold change"
     label = f"{'largest ' if len(names) > 1 else ''}{size}, {design.comparison}"
-    found = replace(design.settings, values=ready.kind, moderate=moderate, normalise=ready.normalise)
+    found = replace(
+        design.settings, values=ready.kind, moderate=moderate, normalise=ready.normalise, zeros=ready.zeros
+    )
     p = pd.Series(data.given[back], ids)
     return Study(
         found, p, data, order, effects, label, experiment.others, design=design, transform=ready.transform

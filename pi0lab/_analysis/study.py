@@ -21,6 +21,7 @@ from .._pi0.estimators.default import choose
 from .._pi0.evidence import Evidence
 from .._pi0.methods import METHODS
 from .._pi0.shapes import HOPELESS
+from .checks import checks, too_unequal
 from .design import Design
 from .lists import Listing, listing_of
 from .settings import Settings
@@ -114,7 +115,9 @@ class Study:
     @cached_property
     def floors(self) -> list[TrueDiscoveries]:
         """Among the discoveries and among all rows, if the p-values can prove anything."""
-        if self.data.fault in HOPELESS and not self.partial:
+        if (self.data.fault in HOPELESS and not self.partial) or (
+            self.design and too_unequal(self.data.tests)
+        ):
             return []
         tests = self.data.maybe_tests or self.data.given
         return bounds(tests, [self.passed[self.order], None], CONFIDENCE, self.given.seed, self.data.total)
@@ -205,6 +208,7 @@ class Study:
     def findings(self) -> tuple[Finding, ...]:
         """The worst first."""
         found = findings_at(self.fit, self.given.alpha) + tuple(self.ceo[1] if self.ceo else [])
+        found += tuple(checks(self.design, self.data.tests, bool(self.passed.any()))) if self.design else ()
         found += (self.adjusted,) if isinstance(self.adjusted, Finding) else ()
         found += (finding("one_group", count=count),) if (count := self.one_group_only.sum()) else ()
         return tuple(sorted(dict.fromkeys(found), key=lambda each: SEVERITIES.index(each.severity)))

@@ -9,7 +9,7 @@ _LONGEST_NAME = 200  # characters that are looked at; a longer cell is no name
 _P = re.compile(r"(raw|nominal|unadj(usted)?|uncorrected)?p(val(ue)?s?|v)?(raw)?|\w*pval\w*")
 _FROM_R = re.compile(r"\bpr(ob)? (chi\w*|[tzf])\b")  # Pr(>|t|) in any spelling, such as Pr...t..
 _ADJUSTED = re.compile(
-    r"(?<!un)(?<!non)(adj(?!ac|oi|un|uv)|correct)|fdr|fwe|bonf|benjamini|hochberg|holm|sidak|qval"
+    r"(?<!un)(?<!non)((\b|\bp|\bbh|val|value)adj(?!ac|oi|un|uv)|correct)|fdr|fwe|bonf|benjamini|hochberg|holm|sidak|qval"
     r"|\b(q|bh|by|corr|bf)\b"
 )
 # Groups may be named anything, so a comparison of them says nothing about the column.
@@ -75,7 +75,8 @@ def names_p(name: str) -> bool:
 
 def is_adjusted(name: str) -> bool:
     text = words(_COMPARISON.sub(" ", name[:_LONGEST_NAME]))
-    return bool(_ADJUSTED.search(text.replace("non ", "non").replace("un ", "un")))
+    is_trait = name.startswith("LP ")  # of GWAS-VCF, and may be named anything
+    return not is_trait and bool(_ADJUSTED.search(text.replace("non ", "non").replace("un ", "un")))
 
 
 def looks_like_p(name: str) -> bool:

@@ -18,11 +18,12 @@ Scheduler = Union[str, "Client", None]  # a Dask cluster's address, or a client 
 
 def progress(steps: Iterable[T], label: str, total: int) -> Iterable[T]:
     """`steps`, with a bar if they take over a second and someone is watching: on a terminal or in a notebook."""
-    if not ("ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())):
+    if not ((in_notebook := "ipykernel" in sys.modules) or (sys.stderr and sys.stderr.isatty())):
         return steps
     from tqdm import tqdm
 
-    return tqdm(steps, label, total, delay=1, leave=False)
+    # A notebook shows standard error as a warning, even once the bar is gone.
+    return tqdm(steps, label, total, delay=1, leave=False, file=sys.stdout if in_notebook else None)
 
 
 def run_tasks(tasks: Sequence[Callable[[], T]], label: str, n_jobs: int, scheduler: Scheduler) -> list[T]:
@@ -77,10 +78,12 @@ def _on_cluster(
         try:
             for future in as_completed(positions, loop=client.loop):
                 yield positions[future], future.result()
-        except (CancelledError, KilledWorker) as error:
+        except KilledWorker:
             raise ConnectionError(
-                f"The Dask cluster was lost before the work was done ({type(error).__name__})."
+                "Several workers died on one task. Memory may be short: read their logs."
             ) from None
+        except CancelledError:
+            raise ConnectionError("The Dask cluster was lost before the work was done.") from None
         except (RuntimeError, ModuleNotFoundError) as error:
             if "deserializ" not in str(error) and "pi0lab" not in str(error):
                 raise

@@ -6,6 +6,7 @@ import io
 import signal
 import sys
 from collections.abc import Iterable
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
 
 from .. import __version__
@@ -13,6 +14,7 @@ from .._analysis.settings import FLAGS, KINDS, OPTIONS, Settings, in_shell
 from .._base import InputError, Named
 
 _FOR_ESTIMATE = "column scale where id total_tests keep_placeholders sheet method options"
+_NO_MEMORY = "Memory ran out. Use a larger machine, or fewer --jobs."
 _NUMBERS: dict[object, type] = {int: int, int | None: int, float: float, float | None: float}
 
 
@@ -85,15 +87,22 @@ def main(argv: list[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of a user's text
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Treated as Ctrl-C, so that working folders are removed.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Treated as Ctrl-C, so that working folders are removed; but not if they are ignored, as under nohup.
+    stops = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    previous = {
+        each: signal.signal(each, signal.default_int_handler) for each in stops if not signal.getsignal(each)
+    }
     try:
         return int(importlib.import_module(f"{__package__}.{arguments.command}").run(arguments))
-    except (InputError, OSError) as error:
-        print(f"pi0lab: {in_shell(error)}", file=sys.stderr)
+    except (InputError, OSError, MemoryError, BrokenExecutor) as error:
+        print(
+            f"pi0lab: {in_shell(error) if isinstance(error, InputError | OSError) else _NO_MEMORY}",
+            file=sys.stderr,
+        )
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("pi0lab: interrupted.", file=sys.stderr)
         return 1
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for each, handler in previous.items():
+            signal.signal(each, handler)

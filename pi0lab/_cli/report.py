@@ -6,8 +6,10 @@ import sys
 
 from .._analysis.settings import FLAGS, checked
 from .._base import InputError, Named
+from .._base.paths import expanded
 from ..report._inputs.stored import load
 from ..report._running.batch import make_batch
+from ..report._running.folders import record_of
 from ..report._running.run import make_report
 from .shared import estimate_line, method_options
 
@@ -52,7 +54,9 @@ def run(arguments: argparse.Namespace) -> int:
             entries, arguments.output, arguments.force, arguments.jobs, arguments.scheduler, arguments.config
         )
     else:
+        earlier = record_of(expanded(arguments.output)).get("summary")
         summaries = [make_report(checked(entries[0]), arguments.output, arguments.force, arguments.config)]
+        print(f"This replaces the earlier report there, {earlier['title']!r}.\n" if earlier else "", end="")
     for each in summaries:
         _print_summary(each)
     print(f"Open {arguments.output / ('index.html' if batch else 'report.html')}")

@@ -33,10 +33,19 @@ def parquet_text(file: IO[bytes]) -> Iterator[bytes]:
         for batch in stored.iter_batches(
             1 + _CELLS_AT_ONCE // max(len(names), 1), columns=names, use_threads=False
         ):
+            batch = pa.table(list(map(_writable, batch.columns)), names)
             csv.write_csv(batch, text := io.BytesIO(), csv.WriteOptions(include_header=False, delimiter="\t"))
-            yield text.getvalue()
+            yield re.sub(rb"(?m)^(?=\t*\n)", b"NA", text.getvalue())  # a row of nulls is no blank line
     except (pa.ArrowException, UnicodeDecodeError) as error:
         raise InputError(f"The Parquet file is damaged or cut short ({error}).") from None
+
+
+def _writable(column: pa.Array) -> pa.Array:
+    """What cannot become text, such as raw bytes, becomes blank."""
+    try:
+        return column if pa.types.is_floating(column.type) else column.cast(pa.string())
+    except pa.ArrowException:
+        return pa.nulls(len(column), pa.string())
 
 
 def vcf_text(blocks: Iterator[bytes]) -> Iterator[bytes]:

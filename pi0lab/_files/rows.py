@@ -11,7 +11,7 @@ from .._base import Bools, InputError, listed
 from .._base.cells import number
 from .._base.names import find_named
 from .._base.where import Where, conditions
-from .arrow import flags, texts
+from .arrow import flags, kept_rows, texts
 from .layout import Layout
 from .numbers import MISSING_AS_WRITTEN, to_floats
 
@@ -26,6 +26,7 @@ class RowFilter:
 
     def __init__(self, layout: Layout, where: Where | None) -> None:
         self._layout, self._conditions, self._kept = layout, [], 0
+        self._spelt: set[tuple[int, str]] = set()
         for name, given in conditions(where or {}).items():
             values = given if isinstance(given, list) else [given]
             negated = name.endswith("!") and name not in layout.names
@@ -37,14 +38,15 @@ class RowFilter:
     def __call__(self, cells: Cells) -> Bools:
         keep = np.ones(len(next(iter(cells.values()))), bool)
         for column, values, negated in self._conditions:
-            same = flags(pc.is_in(pc.utf8_trim_whitespace(cells[column]), texts(values)))
+            same = flags(pc.is_in(trimmed := pc.utf8_trim_whitespace(cells[column]), texts(values)))
             if column in self._layout.numeric or not self._layout.values(column):
+                # 1 is also 1.0, but the cluster 1.10 is not 1.1: numbers are compared only if no cell has the text.
+                self._spelt |= {(column, cell) for cell in kept_rows(trimmed, same).unique().to_pylist()}
+                wanted = [number(each) for each in values if (column, each) not in self._spelt]
                 numbers = to_floats(cells[column], self._layout.decimal_comma)[0]
-                same |= np.isin(
-                    numbers, [each for each in map(number, values) if each is not None]
-                )  # 1 is 1.0
+                same |= np.isin(numbers, [each for each in wanted if each is not None])
                 if "NA" in values:  # however the missing numbers are written
-                    same |= flags(pc.is_in(pc.utf8_trim_whitespace(cells[column]), MISSING_AS_WRITTEN))
+                    same |= flags(pc.is_in(trimmed, MISSING_AS_WRITTEN))
             keep &= same != negated
         self._kept += int(keep.sum())
         return keep

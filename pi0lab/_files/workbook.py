@@ -61,11 +61,14 @@ def _check_xlsx(sheet: IO[bytes]) -> None:
     rows, columns, rest = 0, 0, b""
     while piece := sheet.read(2**20):
         text, rest = rest + piece, piece[-40:]
-        for letters in set(re.findall(rb'(?: r="|ref="A1:)([A-Z]{1,3})\d', text)):
+        filled = re.findall(
+            rb' r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>', text
+        )  # a cell that is only coloured ends in />
+        for letters in {letters for letters, _ in filled}:
             columns = max(
                 columns, sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
             )
-        rows = max([rows, *map(int, re.findall(rb'(?: r="|<dimension ref="A1:)[A-Z]{0,3}(\d{1,9})"', text))])
+        rows = max([rows, *(int(row) for _, row in filled)])
         _check_span(rows, columns)
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Hashable, Iterable
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from .._base import InputError, as_pvalues, check_fraction, listed, present
+from .._base import Finding, InputError, as_pvalues, check_fraction, listed, present
 from .._base.ids import as_text, positions
 from .._base.types import Bools, Floats, Ints, PValues, Seed
 from .._linear.result import LinearTests, fits_of
@@ -34,6 +34,7 @@ class TrueDiscoveries:
     selected: int
     level: float
     note: str  # what the bound assumes
+    warnings: tuple[Finding, ...] = field(default=(), compare=False)  # the findings that put it in doubt
 
     @property
     def max_fdp(self) -> float:
@@ -41,30 +42,8 @@ class TrueDiscoveries:
         return (self.selected - self.at_least) / max(self.selected, 1)
 
     def __repr__(self) -> str:
-        return (
-            f"At least {self.at_least:,} of these {self.selected:,} are real, with {100 * self.level:g}% "
-            f"confidence. {self.note}"
-        )
-
-
-def true_discoveries(
-    tests: PValues, selection: Iterable[Hashable] | None = None, level: float = 0.95, rng: Seed = 0
-) -> TrueDiscoveries:
-    """A lower bound on the number of false nulls in a list, even one that was chosen after looking.
-
-    `selection` is a boolean mask or ids (positions, if the tests have no ids); None means every test. Rows
-    without a p-value do not count. With one `rng`, the bounds for all lists hold together with chance `level`.
-
-    From the result of `linear_test`, the bound is that of Blanchard, Neuvial and Roquain (2020), calibrated
-    by rotations, so it allows for the rows' own correlation, with covariates and any number of groups. As in
-    Meinshausen and Rice (2006), rows proved to be real are not charged for chance p-values. The calibration is
-    exact for normal errors when no row changed and no cell is missing; docs/benchmarks.md measures the rest.
-    With three samples a group it proves little. From p-values alone it is Simes's bound.
-
-    >>> true_discoveries([1e-6, 0.002, 0.02, 0.3, 0.8], [True, True, True, False, False]).at_least
-    2
-    """
-    return bounds(tests, [selection], level, rng, None)[0]
+        head = f"At least {self.at_least:,} of these {self.selected:,} are real, with {100 * self.level:g}% confidence."
+        return "\n".join([f"{head} {self.note}", *self.warnings])
 
 
 def bounds(

@@ -15,7 +15,7 @@ from ..._base import Finding, InputError, finding
 from ..._base.ids import as_text, is_default
 from ..._files.annotation import annotation_of
 from ..._files.frames import as_csv, matrix_of, sheet_of
-from ..._files.matrix import read_matrix_file
+from ..._files.matrix import describes_rows, read_matrix_file
 from ..._files.results import Request, read_results
 from ..._files.rows import text_frame
 from ..._files.samples import match, names_any
@@ -83,10 +83,12 @@ def experiment_of(given: Settings, frames: Frames) -> tuple[Settings, Experiment
     if given.input is None and "input" not in frames:
         raise InputError("A sample sheet needs a matrix as the input.")
     sheets = [sheet_of(frames["samples"])] if "samples" in frames else read_sheets(str(given.samples))
-    offered, matched, notes = [], [], []
+    offered: list[str] = []
+    matched, notes = [], []
 
     def pick(names: list[str]) -> list[str]:
-        offered.extend(names)
+        offered.extend(name for name in names if not describes_rows(name))
+        names = offered if any(sheet.classes for sheet in sheets) else names  # a CLS file goes by position
         matched.extend([match(sheets, names)] if names_any(sheets, names) else [])
         return list(matched[0].table.index) if matched else []
 

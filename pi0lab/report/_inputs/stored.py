@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from ..._analysis.settings import PATHS, Settings
-from ..._base import InputError, Named
+from ..._base import FilePath, InputError, Named
 from ..._base.paths import expanded
 from ..._files.source import check_size
 from .._page.words import VERSIONS
@@ -72,12 +72,20 @@ def _implied_by_1(stored: Named) -> Named:
 
 def _implied_by_2(stored: Named) -> Named:
     """No centring, random steps that follow the order of the rows, and CEO testing's own estimate of π0."""
-    return {"legacy": True, "show_ceo": stored.get("ceo") == "crossfit"} | (
-        {"normalise": "none"} if stored.get("samples") else {}
-    )
+    implied = {"legacy": True, "show_ceo": stored.get("ceo") == "crossfit"}
+    return implied | ({"normalise": "none"} if stored.get("samples") else {})
 
 
 _MIGRATIONS = {1: _implied_by_1, 2: _implied_by_2}  # each writes out what its format left unsaid
+
+
+def digest_of(path: FilePath) -> str:
+    try:
+        with expanded(path).open("rb") as file:
+            check_size(os.fstat(file.fileno()).st_size)
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {str(getattr(error, 'strerror', error)).rstrip('.')}.") from None
 
 
 def checksums(given: Settings) -> Named:
@@ -86,12 +94,7 @@ def checksums(given: Settings) -> Named:
     for name in PATHS:
         if (path := getattr(given, name)) is None:
             continue
-        try:
-            with expanded(path).open("rb") as file:
-                check_size(os.fstat(file.fileno()).st_size)
-                digest = found[f"{name}_sha256"] = hashlib.file_digest(file, "sha256").hexdigest()
-        except (OSError, ValueError) as error:
-            raise InputError(f"{path}: {str(getattr(error, 'strerror', error)).rstrip('.')}.") from None
+        digest = found[f"{name}_sha256"] = digest_of(path)
         if (expected := getattr(given, f"{name}_sha256")) not in (None, digest):
             raise InputError(
                 f"{path} has changed since the report was made: its SHA-256 checksum is {digest[:12]}..., not "

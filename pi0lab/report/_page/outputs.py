@@ -18,6 +18,7 @@ from .words import cited, say
 
 _MOST_WORKBOOK_CELLS = 2_000_000  # about half a minute of writing
 _NUMBER = r"^[+-]?((\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?|[Ii]nf)$"
+_PLAINLY_A_NUMBER = r"-?(0|[1-9]\d{0,10})(\.\d+)?([eE][+-]\d{1,2})?"  # with no sign, 1E01 is a well
 _FORMULA = r"^([=@\t\r]|[+-].)"
 _MONTH = "(jan|feb|mar(ch)?|apr(il)?|may|june?|july?|aug|sept?|oct|nov|dec)"
 # Ids that a spreadsheet turns into a formula, number, date or truth value, or garbles, on opening a CSV file.
@@ -93,7 +94,7 @@ def _write_workbook(table: pa.Table, names: list[str], path: Path) -> None:
     def cell(value: object, as_text: bool) -> object:
         if not isinstance(value, str):
             return value
-        if not as_text and re.fullmatch(r"-?(0|[1-9]\d{0,10})(\.\d+)?([eE][+-]?\d{1,2})?", value):
+        if not as_text and re.fullmatch(_PLAINLY_A_NUMBER, value):
             return float(value)
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
         text.data_type = "s"

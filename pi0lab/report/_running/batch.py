@@ -105,7 +105,8 @@ def _state(
         raise InputError("This is the lock file of a workbook that is open in Excel, not a table.")
     folder = batch / entry.name
     record, mark = folders.record_of(folder), fingerprint(entry.given, folder)
-    if record.get("fingerprint") == mark and all(path.is_file() for path in folders.made_earlier(folder)):
+    whole = all(path.is_file() for path in folders.made_earlier(folder)) and not folders.changed_in(folder)
+    if whole and record.get("fingerprint") == mark and "verdict" in record["summary"]:
         return dict(record["summary"])
     folders.check_report_folder(folder, inputs, force)
     return partial(build, entry.given, folder, scratch, {}, mark)

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from ..._analysis.settings import PATHS
 from ..._base import InputError, Named, listed
-from .._inputs.stored import FIRST_LINE
+from .._inputs.stored import FIRST_LINE, digest_of
 
 PAGE, INDEX, NOTEBOOK, PARAMETERS = "report.html", "index.html", "report.ipynb", "parameters.yml"
 KEPT = [name for path in PATHS for name in (f"piped_{path}", f"saved_{path}.csv")]  # inputs that had no file
@@ -39,7 +39,7 @@ FILES = [
 
 
 def record_of(folder: Path) -> Named:
-    """What an earlier run noted in its notebook: its "files", "fingerprint" and "summary"."""
+    """What an earlier run noted in its notebook: its "files", their "sums", its "fingerprint" and "summary"."""
     with suppress(OSError, ValueError, LookupError, TypeError):
         return dict(json.loads((folder / NOTEBOOK).read_bytes())["metadata"]["pi0lab"])
     return {}
@@ -63,6 +63,17 @@ def made_earlier(folder: Path) -> list[Path]:
     with suppress(OSError, KeyError, zipfile.BadZipFile), zipfile.ZipFile(folder / "results.xlsx") as book:
         names += ["results.xlsx"] if b">openpyxl<" in book.read("docProps/core.xml") else []
     return [folder / name for name in [*names, "piped_input"]]
+
+
+def sums_in(folder: Path, names: Iterable[str]) -> dict[str, str]:
+    """Checksums of the files that are there, but for the two that are meant to be edited."""
+    paths = {name: folder / name for name in names if name in FILES and name not in (NOTEBOOK, PARAMETERS)}
+    return {name: digest_of(path) for name, path in paths.items() if path.is_file()}
+
+
+def changed_in(folder: Path) -> list[str]:
+    sums = record_of(folder).get("sums", {})
+    return [name for name, now in sums_in(folder, sums).items() if now != sums[name]]
 
 
 class Inputs:
@@ -105,6 +116,10 @@ def check_report_folder(folder: Path, inputs: Inputs, force: bool) -> None:
     """Accept a folder that is new, empty, or holds an earlier report and inputs alone."""
     present = _entries(folder)
     inputs.protect(folder / name for name in FILES)
+    if not force and (edited := changed_in(folder)):
+        raise InputError(
+            f"{listed(edited)} in {folder} changed after the report was made. Name a new folder, or use --force."
+        )
     if ours := made_earlier(folder):
         present = [*present, *_entries(folder / "figures")]
         present = [path for path in present if path not in (*ours, folder / "figures") and path not in inputs]
