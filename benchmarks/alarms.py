@@ -1,7 +1,7 @@
 """How often each finding fires on sound experiments: `python benchmarks/alarms.py FOLDER [EXPERIMENTS]`.
 
-Each is 3 to 10 samples a group, drawn at random from one group of a real cohort, with ordinary extra columns in its sheet.
-In every second one, a tenth of the rows are made to change twofold.
+Each is 3 to 10 samples a group, drawn at random from one group of a real cohort, with ordinary extra columns in its
+sheet. In every second one, a tenth of the rows are made to change twofold.
 """
 
 import sys

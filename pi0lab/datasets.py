@@ -11,19 +11,8 @@ from ._base.paths import DATA
 from ._base.references import REFERENCES
 from ._files import spira as _spira
 
-__all__ = [
-    "Dataset",
-    "airway",
-    "bladder",
-    "cptac",
-    "hedenfalk",
-    "latin95_rots",
-    "leukaemia",
-    "lymphoma",
-    "path",
-    "published",
-    "spira",
-]
+__all__ = ["Dataset", "path", "published"]
+__all__ += ["airway", "bladder", "cptac", "hedenfalk", "latin95_rots", "leukaemia", "lymphoma", "spira"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)

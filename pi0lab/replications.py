@@ -14,10 +14,7 @@ __all__ = ["recorded", "table"]
 
 _FOLDER = DATA / "replications"
 _DIGITS = "%.5g"  # far finer than any Monte Carlo error, and a third of the size of every digit
-_TOLERANCE = {
-    "rtol": 1e-3,
-    "atol": 1e-4,
-}  # iterative fits stop at slightly different points on other processors
+_TOLERANCE = {"rtol": 1e-3, "atol": 1e-4}  # iterative fits stop at other points on other processors
 
 
 def table(name: str) -> pd.DataFrame:

@@ -16,17 +16,12 @@ from .design import CONTROL, Design
 
 # The thresholds part the known faults from random draws of real cohorts; docs/benchmarks.md has their false alarms.
 _ROWS, _ROWS_PER_SAMPLE = 4000, 4  # enough to see the samples' patterns above the noise
-_UNEVEN, _VERY_UNEVEN, _UNSOUND = (
-    3,
-    10,
-    20,
-)  # ratios of depth: limma-trend's limit; much power lost; false lists
+# Ratios of depth: limma-trend's limit; where much power is lost; where lists turn false.
+_UNEVEN, _VERY_UNEVEN, _UNSOUND = 3, 10, 20
 _TIGHT = 0.25  # squared distance to a repeat, over that to another sample of the group
 _EMPTY = 0.02  # the variance along a direction that was regressed out, over a typical direction's
-_CLUSTERED, _CLEAR = (
-    0.95,
-    3,
-)  # the share of a pattern that lies between clusters; its variance over the next one's
+_CLUSTERED = 0.95  # the share of a pattern that lies between clusters
+_CLEAR = 3  # its variance over the next pattern's
 _FOLLOWS, _BEYOND_CHANCE = 0.2, 0.05  # of the groups' variance, of which a batch split 3 to 1 explains 0.25
 _MATTERS = 1.5  # the typical row's F ratio for a column; beyond it, pairs gain more than their cost in df
 _NOT_SAMPLES = r"(.* )?(qcs?|pool(ed|s)?|blanks?|solvent|ntc)\d*( .*)?"
@@ -41,14 +36,8 @@ def checks(design: Design, tests: LinearTests, any_found: bool) -> Iterator[Find
         yield finding("lone_sample")
     if fits.from_counts and (depths := tests.details["library_sizes"]).max() > _UNEVEN * depths.min():
         ratio, facts = depths.max() / depths.min(), {"high": depths.idxmax(), "low": depths.idxmin()}
-        code = (
-            "depth_follows"
-            if too_unequal(tests)
-            else "unequal_depth"
-            if ratio > _VERY_UNEVEN
-            else "uneven_depth"
-        )
-        yield finding(code, ratio=ratio, **facts)
+        code = "unequal_depth" if ratio > _VERY_UNEVEN else "uneven_depth"
+        yield finding("depth_follows" if too_unequal(tests) else code, ratio=ratio, **facts)
     if tests.df_tested > 1 and (odd := [each for each in design.sizes if named(each, _NOT_SAMPLES)]):
         yield finding("not_samples", names=odd, levels=[each for each in design.sizes if each not in odd])
     units = fits.unit_residuals(rows)

@@ -179,11 +179,8 @@ def _refuse(found: Variables) -> None:
                 f"No sample has {empty}, so {name!r} cannot be tested. Leave that level out, or drop the interaction."
             )
     others = [each for each in found.terms if each != found.term]
-    alone = [
-        each
-        for each in others
-        if _rank(model := _model(replace(found, terms=[each, found.term]))) < model.tested.shape[1]
-    ]
+    models = {each: _model(replace(found, terms=[each, found.term])) for each in others}
+    alone = [each for each, model in models.items() if _rank(model) < model.tested.shape[1]]
     raise InputError(
         f"{name!r} is confounded with {listed(map(':'.join, alone or others))}: no analysis can tell their effects "
         "apart. Dropping that column runs the test, but does not remove its effect: the result would mix the two."

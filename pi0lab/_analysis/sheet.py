@@ -34,7 +34,7 @@ def variables_of(sheet: pd.DataFrame, conflicts: dict[str, str], given: Settings
     blank = table.isna().any(axis=1)
     table = table[~blank].copy()
     for name in names:
-        column = table[name] if name in labels or name in chosen else _as_numbers(table[name])
+        column = table[name] if name in labels or name in chosen else _as_numbers(table[name], given.legacy)
         if column.dtype != float:
             levels = [*chosen.get(name, []), *_in_order(column)]
             column = column.astype(
@@ -54,11 +54,8 @@ def variables_of(sheet: pd.DataFrame, conflicts: dict[str, str], given: Settings
             )
     # Levels are stored as COLUMN=LEVEL, but for those of a plain column of groups.
     fixed = [name for name in table.select_dtypes("category") if name in term or name in chosen]
-    levels = [
-        level if name == given.group else f"{name}={level}"
-        for name in fixed
-        for level in table[name].cat.categories
-    ]
+    prefixes = {name: "" if name == given.group else f"{name}=" for name in fixed}
+    levels = [prefixes[name] + level for name in fixed for level in table[name].cat.categories]
     return Variables(replace(given, levels=levels), table, terms, term, list(blank.index[blank]))
 
 
@@ -80,11 +77,9 @@ def _terms(sheet: pd.DataFrame, given: Settings) -> tuple[Settings, list[Term], 
         group = _column(names, given.group or (names[0] if len(names) == 1 else "group"), given)
         sizes = sheet[group].value_counts()
         is_quantity = len(sizes) > 2 and sizes.min() == 1 and None not in map(number, sizes.index)
-        given = (
-            replace(given, group=None, formula=f"~ {group}")
-            if is_quantity and not given.levels
-            else replace(given, group=group)
-        )
+        given = replace(given, group=group)
+        if is_quantity and not given.levels:
+            given = replace(given, group=None, formula=f"~ {group}")
     own, labels = (
         terms_of(given.formula, names) if given.formula else ([(str(given.group),)], {str(given.group)})
     )
@@ -143,9 +138,9 @@ def _in_order(column: pd.Series) -> list[str]:
     return labels if None in map(number, labels) else sorted(labels, key=lambda label: number(label) or 0)
 
 
-def _as_numbers(column: pd.Series) -> pd.Series:
-    """Numbers if every cell is one; else labels, provided that they are not numbers with a slip."""
-    comma = any(map(shows_decimal_comma, column.dropna()))
+def _as_numbers(column: pd.Series, comma: bool) -> pd.Series:
+    """Numbers if every cell is one; else labels, unless they are numbers with a slip. `comma` is decimal."""
+    comma |= any(map(shows_decimal_comma, column.dropna()))
     numbers = column.map(lambda cell: number(cell, comma), na_action="ignore")
     text = column[numbers.isna() & column.notna()]
     if unclear := [cell for cell in text if number(cell) is not None]:

@@ -244,10 +244,8 @@ class Study:
         rows = "".join(
             f", {column} = {value}".replace("! =", " ≠") for column, value in given.where.items()
         ) + "".join(f", {each}" for each in given.contrast)
-        return (
-            given.title
-            or f"False discovery report{f': {Path(given.input).name}' if given.input else ''}{rows}"
-        )
+        name = f": {Path(given.input).name}" if given.input else ""
+        return given.title or f"False discovery report{name}{rows}"
 
     @cached_property
     def effect(self) -> Floats | None:

@@ -14,10 +14,7 @@ from .settings import Settings
 
 _RARE = 0.01  # of the cells; negative values that are commoner come from subtracting a background
 _GAP = 4  # between 0 and the next value of a log matrix, which no measurement would leave
-_OFF_SCALE, _OFF_SHIFT = (
-    0.25,
-    0.4,
-)  # as `Offsets` measures them; below these, centring would hardly move a list
+_OFF_SCALE, _OFF_SHIFT = 0.25, 0.4  # as `Offsets` measures them; less would hardly move a list
 _OVERALL, _BEYOND_SCATTER = 1, 10  # a twofold shift, and far more than the scatter within groups would give
 _FILLED = 0.03  # of the cells; rounding alone ties far fewer with their row's lowest
 _WHOLES = np.array([1, 100, 1e6])  # what a sample of shares, percentages or TPM adds up to
@@ -84,11 +81,8 @@ def _faults(values: Floats, samples: pd.Index) -> list[Finding]:
 def _filled(values: Floats) -> Bools:
     """Cells that share the lowest value of their row, or of the whole matrix, if that is not 0."""
     lowest = (values == np.fmin.reduce(values, axis=1)[:, None]) & (values != 0)
-    tied = (
-        lowest
-        & (lowest.sum(axis=1, keepdims=True) > 1)
-        & ~np.all(lowest | np.isnan(values), axis=1, keepdims=True)
-    )
+    ties = lowest.sum(axis=1, keepdims=True)
+    tied = lowest & (ties > 1) & (ties < np.isfinite(values).sum(axis=1, keepdims=True))
     return tied | ((values == (least := np.nanmin(values))) & (least != 0) & np.any(values[tied] == least))
 
 
@@ -97,11 +91,7 @@ def _merged(values: Floats, design: Design, mean: bool) -> Floats:
     if not design.settings.subject:
         return values
     repeats = pd.DataFrame(values.T).groupby(design.merged)
-    return (
-        (repeats.mean() if mean else repeats.sum().where(repeats.count().eq(repeats.size(), axis=0)))
-        .to_numpy()
-        .T
-    )
+    return (repeats.mean() if mean else repeats.sum().mask(repeats.count().lt(repeats.size(), 0))).T.values
 
 
 def _centred(values: Floats, model: Model, way: str, notes: list[Finding]) -> tuple[Floats, str]:

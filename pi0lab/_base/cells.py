@@ -5,17 +5,7 @@ import unicodedata
 
 MISSING_MARKS = ["", ".", "-", "--", "?", "–", "—", "missing", "ND", "n.a."]
 MISSING_MARKS += ["NA", "N/A", "NaN", "-nan", "<NA>", "NULL", "None"]  # from programs
-MISSING_MARKS += [
-    "#NA",
-    "#N/A",
-    "#NV",
-    "#DIV/0!",
-    "#VALUE!",
-    "#NUM!",
-    "#REF!",
-    "#NAME?",
-    "#NULL!",
-]  # spreadsheets
+MISSING_MARKS += ["#NA", "#N/A", "#NV", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"]
 _MISSING = frozenset(mark.lower() for mark in MISSING_MARKS)
 
 _LONGEST_NUMBER = 1000  # characters; a p-value of 1e-308 written out in full has about 330

@@ -29,11 +29,7 @@ class _Once(argparse.Action):
         flag: str | None = None,
     ) -> None:
         if getattr(found, self.dest) is not None:
-            hint = (
-                ' For two columns, give a formula, such as --formula "~ a * b".'
-                if self.dest == "group"
-                else ""
-            )
+            hint = ' For two columns: --formula "~ a * b"' if self.dest == "group" else ""
             parser.error(f"{flag} was given twice, but takes one value.{hint}")
         setattr(found, self.dest, value)
 
@@ -95,10 +91,8 @@ def main(argv: list[str] | None = None) -> int:
     try:
         return int(importlib.import_module(f"{__package__}.{arguments.command}").run(arguments))
     except (InputError, OSError, MemoryError, BrokenExecutor) as error:
-        print(
-            f"pi0lab: {in_shell(error) if isinstance(error, InputError | OSError) else _NO_MEMORY}",
-            file=sys.stderr,
-        )
+        reason = in_shell(error) if isinstance(error, InputError | OSError) else _NO_MEMORY
+        print(f"pi0lab: {reason}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("pi0lab: interrupted.", file=sys.stderr)

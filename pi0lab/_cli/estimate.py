@@ -24,11 +24,8 @@ def run(arguments: argparse.Namespace) -> int:
     data = Evidence(read.p, None, read.notes, arguments.total_tests, read.filtered)
     fit = estimate_from(data, method, options)
     warnings = list(map(in_shell, fit.warnings))
-    interval, missing, found = (
-        fit.interval(),
-        len(read.p) - fit.m,
-        passing(data.ordered, USUAL_LEVEL, total=data.total),
-    )
+    interval, missing = fit.interval(), len(read.p) - fit.m
+    found = passing(data.ordered, USUAL_LEVEL, total=data.total)
     if arguments.json:
         result = {"pi0": fit.pi0, "method": fit.method, "interval": interval, "m": fit.m, "missing": missing}
         print(

@@ -14,13 +14,8 @@ from ..report._running.run import make_report
 from .shared import estimate_line, method_options
 
 # Dask logs pages about a fault that is reported here in a line.
-_NOISY_LOGGERS = (
-    "distributed.batched",
-    "distributed.client",
-    "distributed.core",
-    "distributed.protocol.pickle",
-    "tornado.application",
-)
+_NOISY_LOGGERS = [f"distributed.{part}" for part in ("batched", "client", "core", "protocol.pickle")]
+_NOISY_LOGGERS += ["tornado.application"]
 
 
 def run(arguments: argparse.Namespace) -> int:

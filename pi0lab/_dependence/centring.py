@@ -43,6 +43,10 @@ def informative(values: Floats, null: Floats, tested: Floats) -> Solution:
     return Solution(**{name: column[rows] for name, column in vars(solved).items()})
 
 
+def _medians(values: Floats) -> Floats:
+    return pd.DataFrame(values).median().fillna(0).to_numpy()
+
+
 def offsets_of(values: Floats, model: Model) -> Offsets | None:
     """Within the groups they are median residuals; between them, the effect of the bulk of the rows.
 
@@ -52,16 +56,10 @@ def offsets_of(values: Floats, model: Model) -> Offsets | None:
     rows = np.flatnonzero(np.isfinite(values).sum(axis=1) > 2)
     values = values[rows[:: 1 + len(rows) // _MOST_ROWS]]
     values = np.where(np.isfinite(values), values, np.nan)
-    each = pd.DataFrame(values).median().fillna(0).to_numpy()
+    each = _medians(values)
     if not model.intercept or len((solved := informative(values - each, null, tested)).rss) < LEAST_ROWS:
         return None
-    each = (
-        each
-        + pd.DataFrame(np.where(solved.residuals != 0, solved.residuals, np.nan))
-        .median()
-        .fillna(0)
-        .to_numpy()
-    )
+    each = each + _medians(np.where(solved.residuals != 0, solved.residuals, np.nan))
     if len((solved := informative(values - each, null, tested)).rss) < LEAST_ROWS:
         return None
     sizes = deviations(solved.rss, solved.df, solved.means)

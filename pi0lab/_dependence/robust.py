@@ -25,10 +25,7 @@ _BENDS = 3  # the degree of the shift's curve over the rows' means, as arrays an
 _CENTRAL = 0.92  # the share of the null from which its width is read; further out, real changes crowd in
 _WIDTHS, _WIDTH_STEPS = (1, 30), 8  # the search's range, and how often the central part is chosen anew
 _SHARED_ERROR = 0.7  # of the median standard error; however quiet a row is, it is widened as if it had this
-_MOST_ADDED, _MOST_TIMES = (
-    0.15,
-    1.5,
-)  # log2 units or times, by which an error may grow; more loses a broad response
+_MOST_ADDED, _MOST_TIMES = 0.15, 1.5  # an error's growth, in log2 or times; more loses a broad response
 CAUSES = ("shift", "factors", "width")
 
 
@@ -113,16 +110,14 @@ def robust_test(tests: LinearTests) -> RobustTests:
     stages = np.nan_to_num([sizes[0], sizes[0] * left, sizes[1], sizes[1] / times])
     typical = np.median(shifts[rows], axis=0) @ np.linalg.inv(origin.model.tested.T @ tested)
     p = pvalues_of(statistics, df, d, tests.alternative)
-    return RobustTests(
+    results = (
         shaped_like(tests, p, p, "pvalue"),
         shaped_like(tests, p, statistics, "statistic"),
         again.effects,
-        float(typical[np.abs(typical).argmax()]),
-        axes.shape[1],
-        width,
-        errors * times[:, None],
-        df,
-        np.diff(stages, axis=0).argmin(axis=0),
+    )
+    removed = (float(typical[np.abs(typical).argmax()]), axes.shape[1], width)
+    return RobustTests(
+        *results, *removed, errors * times[:, None], df, np.diff(stages, axis=0).argmin(axis=0)
     )
 
 
@@ -136,10 +131,8 @@ def _shared(solved: Solution, terms: int, df: int) -> tuple[Floats, Floats, Floa
     curves = legvander(np.linspace(-1, 1, len(solved.rss))[np.argsort(np.argsort(solved.means))], _BENDS)[
         :, :terms
     ]
-    sizes, unscaled = (
-        deviations(solved.rss, solved.df, solved.means),
-        solved.unscaled.mean(axis=1, keepdims=True),
-    )
+    sizes = deviations(solved.rss, solved.df, solved.means)
+    unscaled = solved.unscaled.mean(axis=1, keepdims=True)
     left = solved.effects / (sizes[:, None] * unscaled)
     for _ in range(_ROUNDS):
         distances = np.vecdot(left, left)

@@ -18,12 +18,8 @@ def annotation_of(path: Readable, ids: pd.Index) -> tuple[pd.DataFrame, Finding]
             next(i for i, line in enumerate(table.lines) if line.strip() and not line.startswith("##"))
         )
         names, batches = table.layout.names, list(table.batches(list(range(len(table.layout.names)))))
-    frame = text_frame(
-        [
-            (name or "id", pa.chunked_array([each[i] for each in batches], pa.string()))
-            for i, name in enumerate(names)
-        ]
-    )
+    columns = [pa.chunked_array([each[i] for each in batches], pa.string()) for i in range(len(names))]
+    frame = text_frame([(name or "id", column) for name, column in zip(names, columns, strict=True)])
     wanted, *keys = (
         as_text(pd.Index(each)).str.strip().str.replace(r"^(ENS\w+)\.\d+$", r"\1", regex=True)
         for each in (ids, *(column for _, column in frame.items()))

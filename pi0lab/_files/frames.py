@@ -61,11 +61,7 @@ def matrix_of(frame: pd.DataFrame, request: Request, pick: Callable[[list[str]],
     keys = [names[find_named(names, key)] for key in np.atleast_1d(request.id or [])]  # type: ignore[arg-type]
     if not keys and unnamed:
         likely = {name: level for name in names if (level := rank(name, IDS)) is not None}
-        keys = (
-            [min(likely, key=likely.__getitem__)]
-            if likely
-            else [name for name in names if name not in numeric][:1]
-        )
+        keys = (sorted(likely, key=likely.__getitem__) or [name for name in names if name not in numeric])[:1]
     offered = [name for name in names if name not in keys]
     samples = pick(offered) or [name for name in offered if name in numeric]
     if text := [name for name in samples if name not in numeric and frame[name].notna().any()]:

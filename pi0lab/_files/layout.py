@@ -89,12 +89,8 @@ def detect(lines: list[str], wanted: Callable[[str], bool]) -> Layout:
         several = len(each.names) > 1
         # Text with spaces in it splits into numbers too, but unevenly, and its header does not fit.
         fits = bool(each.header) and len(each.names) - len(each.header) <= 1
-        return (
-            named and (several or bool(each.numeric)),
-            bool(each.numeric),
-            fits,
-            several and not each.numeric,
-        )
+        numbers = bool(each.numeric)
+        return named and (several or numbers), numbers, fits, several and not numbers
 
     return max(readings, key=merit)
 
@@ -173,15 +169,8 @@ def _layout(numbered: Numbered, separator: str, start: int, header: list[str], b
     names[0] = names[0].lstrip("# ")
     sample = [(row + [""] * len(names))[: len(names)] for row in data]
     numeric = _numeric_columns(sample, len(names))
-    return Layout(
-        separator,
-        header,
-        names,
-        start + (numbered[begin - 1][0] if begin else 0),
-        sample,
-        numeric,
-        begin - first,
-    )
+    first_line = start + (numbered[begin - 1][0] if begin else 0)
+    return Layout(separator, header, names, first_line, sample, numeric, begin - first)
 
 
 def _is_annotation(row: list[str], numeric: list[int]) -> bool:

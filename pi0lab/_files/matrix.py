@@ -79,13 +79,8 @@ def read_matrix_file(
         others = [(names[i] or f"column_{i + 1}", pa.chunked_array(parts[i])) for i in text if [i] != keys]
         _note_suspects(table.source, others)
     values, source = pd.DataFrame(np.vstack(blocks), index, list(labels), copy=False), table.source
-    return Matrix(
-        values,
-        source.sheet,
-        [handle(names, i) for i in keys],
-        text_frame(others),
-        tuple(source.notes.values()),
-    )
+    notes = tuple(source.notes.values())
+    return Matrix(values, source.sheet, [handle(names, i) for i in keys], text_frame(others), notes)
 
 
 def describes_rows(name: str) -> bool:
@@ -102,10 +97,8 @@ def _numbers(table: Table, cells: Cells, samples: list[int]) -> Floats:
     text = pa.concat_arrays([cells[column] for column in samples])
     if not table.rows:
         some = text.take(np.linspace(0, len(text) - 1, min(len(text), _LOOKED_AT)).astype(int)).to_pylist()
-        kinds = Counter(
-            found and found.lastgroup
-            for found in (_GROUPED.fullmatch(cell) for cell in some if not is_missing(cell))
-        )
+        matches = [_GROUPED.fullmatch(cell) for cell in some if not is_missing(cell)]
+        kinds = Counter(found and found.lastgroup for found in matches)
         if None not in kinds and kinds["grouped"] and kinds["whole"] > kinds["grouped"] / 100:
             raise InputError(
                 "Points seem to part thousands here, as in 8.320. Save numbers without separators."
@@ -137,20 +130,12 @@ def _choose(source: Source, request: Request, any_name: bool) -> tuple[Table, li
     if not layout.sample:
         raise InputError("The matrix has a header but no rows.")
     named, numeric = range(len(layout.names)), set(layout.numeric)
-    samples = [
-        i
-        for i in (named[-shape[1] :] if shape and layout.names[-1] else named)
-        if layout.names[i]
-        and (i in numeric or not layout.values(i))
-        and (any_name or not describes_rows(layout.names[i]))
-    ]
-    found = (
-        0
-        if shape
-        else columns.id_column(layout, {i for i in samples[1:] if not describes_rows(layout.names[i])})
-    )
+    possible = named[-shape[1] :] if shape and layout.names[-1] else named
+    filled = [i for i in possible if layout.names[i] and (i in numeric or not layout.values(i))]
+    samples = [i for i in filled if not describes_rows(layout.names[i])]
+    found = 0 if shape else columns.id_column(layout, set(samples[1:]))
     keys = id_columns(layout, request.id) or ([] if found is None else [found])
-    samples = [i for i in samples if i not in keys]
+    samples = [i for i in (filled if any_name and not shape else samples) if i not in keys]
     if len(samples) < 2:
         raise InputError(f"A matrix needs at least two columns of numbers; found {listed(layout.names, 12)}.")
     if shape and shape[1] != len(samples):
@@ -161,10 +146,8 @@ def _choose(source: Source, request: Request, any_name: bool) -> tuple[Table, li
 def _numbers_samples(layout: Layout) -> bool:
     """Whether the first row of numbers is really a header, naming the samples 1, 2, 3, under no id like the next."""
     cells = [layout.sample[0][i] for i in layout.numeric if layout.sample[0][i]]
-    like_a_row = (
-        len({re.sub(r"\d+", "0", row[0]) for row in layout.sample[:3]}) == 1
-        and layout.sample[0][0] not in cells
-    )
+    forms = {re.sub(r"\d+", "0", row[0]) for row in layout.sample[:3]}
+    like_a_row = len(forms) == 1 and layout.sample[0][0] not in cells
     return all(cell.isdigit() for cell in cells[1:]) and len(set(cells)) == len(cells) > 1 and not like_a_row
 
 

@@ -62,10 +62,8 @@ class RowFilter:
 
 
 def id_columns(layout: Layout, chosen: str | int | Sequence[str | int] | None) -> list[int]:
-    return [
-        find_named(layout.names, name)
-        for name in ([chosen] if isinstance(chosen, str | int) else chosen or [])
-    ]
+    names = [chosen] if isinstance(chosen, str | int) else chosen or []
+    return [find_named(layout.names, name) for name in names]
 
 
 def joined(parts: Sequence[pa.Array]) -> pa.Array:
@@ -90,8 +88,5 @@ def row_index(ids: list[pa.Array], names: list[str], kept: Bools) -> "pd.Index":
 
     if names:
         return pd.Index(pa.chunked_array(ids, pa.string()).to_pandas(), name=":".join(names))
-    return (
-        pd.RangeIndex(1, len(kept) + 1, name="row")
-        if kept.all()
-        else pd.Index(np.flatnonzero(kept) + 1, name="row")
-    )
+    numbers = pd.RangeIndex(1, len(kept) + 1, name="row")
+    return numbers if kept.all() else numbers[kept]

@@ -106,11 +106,8 @@ def _matches(sheets: list[Sheet], samples: list[str]) -> list[_Match]:
 def _merit(found: _Match) -> tuple[int, bool, int]:
     rows = [row for row in found.sheet.rows if found.names.keys() & set(row[found.column : found.column + 1])]
     # Plain numbers can match by chance, as a replicate's number does.
-    return (
-        len(set(found.names.values())),
-        not all(map(str.isdigit, found.names)),
-        len(set(map(len, rows))) == 1,
-    )
+    worded = not all(map(str.isdigit, found.names))
+    return len(set(found.names.values())), worded, len(set(map(len, rows))) == 1
 
 
 def _why_not(sheets: list[Sheet], samples: list[str]) -> str:
@@ -140,11 +137,8 @@ def _table(found: _Match, samples: list[str]) -> Samples:
     header = [""] * (len(above[top]) == width - 1) + above[top] + [""] * table.shape[1]
     header[0] = header[0].lstrip("# ")
     again = table.apply(lambda row: list(row) == header[: len(row)], axis=1)
-    aside = (
-        table[at].str.fullmatch(r"(grand )?totals?|sum|#.*|", case=False)
-        | table.map(is_missing).all(axis=1)
-        | again
-    )
+    totals = table[at].str.fullmatch(r"(grand )?totals?|sum|#.*|", case=False)
+    aside = totals | table.map(is_missing).all(axis=1) | again
     aside &= (table[at] != "") | (table.index < len(above)) | ((table != "").sum(axis=1) < 2)
     table = table[(named | ~aside) & (table.index > top)]
     if len(strangers := table[at][~named[table.index]]):

@@ -100,8 +100,5 @@ def _geo_cells(header: Iterable[str]) -> Iterator[tuple[str, str, int, str]]:
                 yield key, "", sample, cell
             elif cell:
                 channel = key.partition("_")[2] or "ch1"
-                yield (
-                    (name, channel, sample, value.strip())
-                    if colon
-                    else ("characteristics", channel, sample, cell)
-                )
+                field, text = (name, value.strip()) if colon else ("characteristics", cell)
+                yield field, channel, sample, text

@@ -27,10 +27,7 @@ _FAMILY = re.compile(
     r"cluster|contrast|comparison|term|test|label|cell ?type|trait|tissue|group|condition|model"
 )
 _LEAST_PLACEHOLDERS = 5
-_EDGE_ROWS, _EDGE_RATIO = (
-    10,
-    8,
-)  # a filter's gap is this many times as wide as the span of the rows at its edge
+_EDGE_ROWS, _EDGE_RATIO = 10, 8  # a filter's gap is this many times the span of the rows at its edge
 
 
 @dataclass(frozen=True)

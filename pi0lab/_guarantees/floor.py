@@ -53,10 +53,8 @@ def bounds(
     level, p = check_fraction("level", level), as_pvalues(tests)
     lists = [present(p[_mask(each, getattr(tests, "pvalues", tests), p.shape)]) for each in selections]
     if not isinstance(tests, LinearTests):
-        return [
-            TrueDiscoveries(_simes(x, total or present(p).size, level), x.size, level, _BY_SIMES)
-            for x in lists
-        ]
+        m = total or present(p).size
+        return [TrueDiscoveries(_simes(each, m, level), each.size, level, _BY_SIMES) for each in lists]
     if level > _HIGHEST_LEVEL:
         raise InputError(
             f"level may be at most {_HIGHEST_LEVEL}, as more needs too many rotations; got {level}."

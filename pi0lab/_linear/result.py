@@ -79,9 +79,7 @@ def taken(tests: LinearTests, rows: Ints) -> LinearTests:
     """The same tests, with their rows in another order."""
     fits, origin = tests._fits.take(rows), tests._origin
     origin = replace(origin, values=origin.values[rows], errors=origin.errors[rows], df=origin.df[rows])
-    per_row = {
-        name: getattr(tests, name).take(rows, axis=0)
-        for name in ("pvalues", "statistics", "effects", "means")
-    }
+    names = ("pvalues", "statistics", "effects", "means")
+    per_row = {name: getattr(tests, name).take(rows, axis=0) for name in names}
     details = tests.details | ({"prior_variances": fits.prior_variances} if fits.prior_df else {})
     return replace(tests, **per_row, details=details, _fits=fits, _origin=origin)

@@ -39,10 +39,8 @@ def interval_of(data: Evidence, fit: Fit, method: str, pi0: float, level: float,
     elif fault:
         (low, high), note = (0.0, _upper_bound(data, level)), _UPPER_ONLY
     else:
-        (low, high), note = (
-            fit.interval(level) if fit.interval else independent_interval(data, level),
-            _INDEPENDENT,
-        )
+        low, high = fit.interval(level) if fit.interval else independent_interval(data, level)
+        note = _INDEPENDENT
     result = Interval((float(min(low, pi0, most)), float(min(max(high, pi0), most))))
     result.note = note
     return result

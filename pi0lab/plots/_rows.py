@@ -72,12 +72,8 @@ def row(result: object, name: Hashable, *, ax: Axes | None = None) -> Axes:
     ax, (x, ticks, label) = axes(ax), study.design.axis
     for members in study.design.pairs:
         ax.plot(x[members], y[members], color=COLOURS["grey"], linewidth=1)
-    ax.scatter(
-        x,
-        y,
-        color=[list(COLOURS.values())[code % len(COLOURS)] for code in study.design.model.groups],
-        zorder=3,
-    )
+    colours = np.take(list(COLOURS.values()), study.design.model.groups, mode="wrap")
+    ax.scatter(x, y, color=colours, zorder=3)
     if ticks:
         ax.set_xticks(range(len(ticks)), ticks, parse_math=False)
         ax.set_xlim(-0.5, len(ticks) - 0.5)

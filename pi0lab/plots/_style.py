@@ -1,7 +1,8 @@
 """One colour-blind-safe style."""
 
+from pathlib import Path
+
 import matplotlib.style
-from cycler import cycler
 from matplotlib.axes import Axes
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -15,24 +16,7 @@ COLOURS = {
     "black": "#222222",
     "grey": "#999999",
 }
-STYLE = {
-    "axes.axisbelow": True,
-    "axes.prop_cycle": cycler(color=list(COLOURS.values())),
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlelocation": "left",
-    "axes.titlesize": 11,
-    "figure.constrained_layout.use": True,
-    "figure.dpi": 100,
-    "figure.figsize": (6.4, 3.6),
-    "font.family": "DejaVu Sans",
-    "font.size": 10,
-    "image.cmap": "cividis",
-    "legend.frameon": False,
-    "lines.solid_capstyle": "round",
-    "patch.edgecolor": "white",
-    "patch.force_edgecolor": True,
-}
+STYLE = Path(__file__).with_name("pi0lab.mplstyle")  # it repeats these colours, in this order
 
 
 def use_style() -> None:

@@ -80,10 +80,8 @@ class Analysis:
         return expanded(folder) / folders.PAGE
 
     def __repr__(self) -> str:
-        lines = [
-            say(name, self._study)
-            for name in ("compared", "verdict", "changed", "passing", "proved", "holding")
-        ]
+        parts = ("compared", "verdict", "changed", "passing", "proved", "holding")
+        lines = [say(name, self._study) for name in parts]
         return "\n".join([*filter(None, lines), *(each for each in self.findings if each.severity != "note")])
 
     def _repr_html_(self) -> str:

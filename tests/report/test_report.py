@@ -49,6 +49,7 @@ def write_table(path, seed=0, m=1500):
 def hear_ctrl_c():
     """A script's background jobs ignore it, and pass that on."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 def contents(folder):
@@ -159,15 +160,22 @@ def test_a_failed_run_leaves_the_earlier_report(moved, capsys):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-def test_an_interrupted_run_leaves_the_earlier_report(moved):
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGHUP"])
+def test_an_interrupted_run_leaves_the_earlier_report(moved, stop):
     before = contents(moved)
     command = [sys.executable, "-m", "pi0lab", "report", moved / NAME, "-o", moved / "out"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=hear_ctrl_c) as process:
         while process.poll() is None and not list(moved.glob("out/.pi0lab-*/*/report/figures")):
             time.sleep(0.01)
-        process.send_signal(signal.SIGINT)
-        assert b"Traceback" not in process.communicate()[1]
+        process.send_signal(getattr(signal, stop))
+        assert process.communicate()[1].splitlines()[-1:] == [b"pi0lab: interrupted."]
     assert process.returncode == 1 and contents(moved) == before
+
+
+def test_an_edited_report_is_not_replaced(moved, capsys):
+    (moved / "out/methods.md").write_text("my words")
+    assert run(moved / NAME, "-o", moved / "out") == 2 and "'methods.md'" in capsys.readouterr().err
+    assert (moved / "out/methods.md").read_text() == "my words"
 
 
 def test_a_failure_while_publishing_is_undone(moved, monkeypatch):

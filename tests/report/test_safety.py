@@ -109,6 +109,10 @@ def test_an_interrupted_batch_leaves_an_index_and_no_worker_and_goes_on_later(ho
         True,
         False,
     ]
+    Path("out/a/results.csv").write_text("id,pv")
+    assert run(*command[4:]) == 2 and "changed after the report" in Path("out/index.html").read_text(
+        encoding="utf-8"
+    )
 
 
 @posix

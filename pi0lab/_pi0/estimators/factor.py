@@ -111,10 +111,8 @@ class Model:
         if pi0 is None:
             counts, cells = np.append(self.counts, known_nulls), np.vstack([cells, self.is_null])
         else:
-            counts, cells, heights = (
-                self.counts,
-                *(at_share(each, self.is_null, pi0) for each in (cells, heights)),
-            )
+            counts = self.counts
+            cells, heights = (at_share(each, self.is_null, pi0) for each in (cells, heights))
         weights = fit_mixture(counts, cells)
         pull = np.diff(self.counts / (cells @ weights)[: len(self.counts)]) * (heights @ weights)
         gradient = -np.array([pull.sum() * np.exp(-log_spread), pull @ cuts]) @ self.adjusted.null_root

@@ -118,15 +118,8 @@ def _of_tests(tests: LinearTests, samples: object, settings: Named) -> tuple[obj
     for position, (name, column) in enumerate(covariates.items()):
         name = name if isinstance(name, str) and name not in sheet else f"covariate_{position + 1}"
         sheet[name] = (column if column.dtype.kind in "iuf" else f"{name} " + column.astype(str)).to_numpy()
-    own = {
-        "group": "group",
-        "levels": list(as_text(pd.Index(tests.levels))),
-        "covariates": list(sheet.columns[1:]),
-    }
+    own = {"group": "group", "levels": as_text(pd.Index(tests.levels)), "covariates": sheet.columns[1:]}
     kind = {"values": "counts"} if fits_of(tests).from_counts else {"values": "log", "normalise": "none"}
     how = {"moderate": origin.moderate, "alternative": tests.alternative}
-    return (
-        pd.DataFrame(values, getattr(tests.pvalues, "index", None), sheet.index),
-        sheet,
-        own | kind | how | settings,
-    )
+    matrix = pd.DataFrame(values, getattr(tests.pvalues, "index", None), sheet.index)
+    return matrix, sheet, own | kind | how | settings

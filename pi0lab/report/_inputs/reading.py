@@ -2,7 +2,6 @@
 
 import io
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -92,12 +91,8 @@ def experiment_of(given: Settings, frames: Frames) -> tuple[Settings, Experiment
         matched.extend([match(sheets, names)] if names_any(sheets, names) else [])
         return list(matched[0].table.index) if matched else []
 
-    read = (
-        partial(matrix_of, frames["input"])
-        if "input" in frames
-        else partial(read_matrix_file, str(given.input))
-    )
-    matrix = read(request_of(given), pick)
+    read = matrix_of if "input" in frames else read_matrix_file
+    matrix = read(frames.get("input", given.input), request_of(given), pick)  # type: ignore[arg-type]
     if not matched:
         rows = (
             list(as_text(matrix.values.index)) if not isinstance(matrix.values.index, pd.RangeIndex) else []

@@ -45,14 +45,8 @@ def packed(study: Study) -> str:
         drawn = drawn[np.argsort(~study.one_group_only[rows[drawn]], kind="stable")][: _MOST_VALUES // len(x)]
         data |= {"drawn": _bytes(drawn, "i4"), "values": _bytes(values.to_numpy()[rows[drawn]], "f4")}
         data |= {"x": x.tolist(), "ticks": ticks, "xLabel": label, "yLabel": study.value_label}
-        data |= {
-            "samples": list(values),
-            "groups": design.model.groups.tolist(),
-            "levels": list(design.sizes),
-        }
-        data |= {
-            "pairs": [each.tolist() for each in design.pairs],
-            "sheet": design.sheet.fillna("").to_dict("list"),
-        }
+        data |= {"samples": list(values), "groups": design.model.groups.tolist()}
+        data |= {"levels": list(design.sizes), "pairs": [each.tolist() for each in design.pairs]}
+        data["sheet"] = design.sheet.fillna("").to_dict("list")
         data |= {"places": places.to_numpy().tolist(), "shares": shares.tolist(), "shown": design.shown}
     return base64.b64encode(gzip.compress(json.dumps(data).encode(), 3, mtime=0)).decode()

@@ -15,12 +15,7 @@ from ..._analysis.study import Study
 from ...plots._style import STYLE
 
 _INCHES, _DPI = (5, 3.2), 180  # small, so that a phone can show the text
-_MARGINS = {
-    "left": 0.14,
-    "right": 0.96,
-    "bottom": 0.15,
-    "top": 0.88,
-}  # fixed, as finding them doubles the time
+_MARGINS = {"left": 0.14, "right": 0.96, "bottom": 0.15, "top": 0.88}  # finding them doubles the time
 
 
 def _histogram(study: Study, ax: Axes) -> None:
@@ -48,14 +43,8 @@ def _correlations(study: Study, ax: Axes) -> None:
     plots.correlations(study.data.tests, rng=study.given.seed, ax=ax)
 
 
-_FIGURES: dict[str, Callable[..., object]] = {
-    "volcano": plots.volcano,
-    "samples": plots.samples,
-    "histogram": _histogram,
-    "estimators": _estimators,
-    "discoveries": _discoveries,
-    "correlations": _correlations,
-}
+_FIGURES: dict[str, Callable[..., object]] = {"volcano": plots.volcano, "samples": plots.samples}
+_FIGURES |= {each.__name__[1:]: each for each in (_histogram, _estimators, _discoveries, _correlations)}
 
 
 def drawn(study: Study, name: str, folder: Path | None) -> bytes:

@@ -41,12 +41,8 @@ def outputs(study: Study, section: str, folder: Path | None) -> list[Named]:
     if rest:
         name, alt, after = rest
         png = base64.b64encode(drawn(study, name, folder)).decode()
-        shown += [
-            {
-                "data": {"image/png": png},
-                "metadata": {"image/png": {"width": _FIGURE_PIXELS, "alt": alt, "name": name}},
-            }
-        ]
+        look = {"width": _FIGURE_PIXELS, "alt": alt, "name": name}
+        shown += [{"data": {"image/png": png}, "metadata": {"image/png": look}}]
         shown += [_html(after, {})]
     return [each for each in shown if each]
 
@@ -60,8 +56,5 @@ def _html(text: str, metadata: Named) -> Named:
 def page(template: str, **context: object) -> str:
     style, script = ((_HERE / name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()  # no other script may run
-    return (
-        templates()
-        .get_template(template)
-        .render(style=Markup(style), script=Markup(script), digest=digest, **context)
-    )
+    inlined = {"style": Markup(style), "script": Markup(script), "digest": digest}
+    return templates().get_template(template).render(inlined | context)

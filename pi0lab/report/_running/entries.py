@@ -74,10 +74,8 @@ def _parts(given: Settings, frames: Frames) -> dict[str, Settings]:
         parts = {value: replace(given, by=None, where=given.where | {given.by: value}) for value in values}
     else:
         contrasts = given.contrast if given.contrast != ["all"] else _all_pairs(given, frames)
-        parts = {
-            each.replace("`", "").replace(" - ", " vs "): replace(given, contrast=[each])
-            for each in contrasts
-        }
+        labels = {each.replace("`", "").replace(" - ", " vs "): each for each in contrasts}
+        parts = {label: replace(given, contrast=[each]) for label, each in labels.items()}
     if not 0 < len(parts) <= _MOST_FAMILIES:
         raise InputError(
             f"{given.by or 'all'!r} asks for {len(parts):,} reports; a batch has 1 to {_MOST_FAMILIES}."

@@ -6,6 +6,7 @@ and never an input.
 
 import json
 import os
+import re
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -23,19 +24,9 @@ INDEX_MARK = "<!-- pi0lab index -->"
 _SCRATCH = ".pi0lab-"
 _LITTER = (_SCRATCH, ".DS_Store", ".ipynb_checkpoints", "Thumbs.db")
 _FIGURES = ("histogram", "estimators", "discoveries", "correlations", "volcano", "samples")
-FILES = [
-    *(
-        PAGE,
-        NOTEBOOK,
-        "results.csv",
-        "methods.md",
-        "references.bib",
-        PARAMETERS,
-        "results.xlsx",
-        "values.csv",
-    ),
-    *(f"figures/{name}.{kind}" for name in _FIGURES for kind in ("svg", "pdf")),
-]
+FILES = [PAGE, NOTEBOOK, PARAMETERS, "results.csv", "methods.md", "references.bib"]
+FILES += ["results.xlsx", "values.csv"]
+FILES += [f"figures/{name}.{kind}" for name in _FIGURES for kind in ("svg", "pdf")]
 
 
 def record_of(folder: Path) -> Named:
@@ -55,11 +46,7 @@ def made_earlier(folder: Path) -> list[Path]:
                 return []
     except OSError:
         return []
-    names = [
-        name
-        for name in FILES
-        if "volcano" not in name and "samples" not in name and name not in ("results.xlsx", "values.csv")
-    ]
+    names = [name for name in FILES if not re.search("volcano|samples|xlsx|values", name)]
     with suppress(OSError, KeyError, zipfile.BadZipFile), zipfile.ZipFile(folder / "results.xlsx") as book:
         names += ["results.xlsx"] if b">openpyxl<" in book.read("docProps/core.xml") else []
     return [folder / name for name in [*names, "piped_input"]]

@@ -82,12 +82,8 @@ def build(source: Settings | Study, folder: Path, scratch: Path, frames: Frames,
     text = page(PAGE, title=study.title, sections=sections, data=packed(study), in_batch=mark and folder.name)
     (built / PAGE).write_text(text, encoding="utf-8")
     files = [NOTEBOOK, *(path.relative_to(built).as_posix() for path in built.rglob("*") if path.is_file())]
-    facts = {
-        "files": sorted(files),
-        "sums": folders.sums_in(built, files),
-        "fingerprint": mark,
-        "summary": record(study),
-    }
+    facts: Named = {"files": sorted(files), "sums": folders.sums_in(built, files)}
+    facts |= {"fingerprint": mark, "summary": record(study)}
     (built / NOTEBOOK).write_text(notebook(relative_to(settings, folder), sections, facts), encoding="utf-8")
     return built
 
