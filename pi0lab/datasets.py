@@ -83,7 +83,7 @@ def airway() -> Dataset:
 
 
 def cptac() -> Dataset:
-    """Log2 intensities of 736 proteins in three runs each of "A" and "C": 36 human ones were spiked into yeast.
+    """Log2 intensities of 736 proteins in three runs each of "A" and "C": 36 are human ones spiked into yeast.
 
     The runs are not normalised, and 17 cells are 0, as in the source.
 

@@ -26,7 +26,7 @@ _FOLLOWS, _BEYOND_CHANCE = 0.2, 0.05  # of the groups' variance, of which a batc
 _MATTERS = 1.5  # the typical row's F ratio for a column; beyond it, pairs gain more than their cost in df
 _NOT_SAMPLES = r"(.* )?(qcs?|pool(ed|s)?|blanks?|solvent|ntc)\d*( .*)?"
 _NUISANCE = r"(.* )?(batch\w*|run|date|day|month|plate|lane|flow ?cell|lab|site|cent(re|er)|operator|sex|gender)( .*)?"
-_SYNONYM = r".*\b(group|cond|treat|genot|phenot|label|class|status|diagn|disease|dose|drug|arm|desc|title).*"
+_SYNONYM = r".*\b(group|cond|treat|genot|phenot|label|class|status|diagn|disease|dose|drug|arm|desc|title|perc|conc).*"
 
 
 def checks(design: Design, tests: LinearTests, any_found: bool) -> Iterator[Finding]:
@@ -121,6 +121,7 @@ def _renames(column: pd.Series, design: Design) -> bool:
     levels = np.array(design.model.levels or [""])[design.model.groups]
     pairs = (sorted(map(words, pair), key=len) for pair in set(zip(column.fillna(""), levels, strict=True)))
     alike = all(len(short) > 1 and re.search(".*?".join(short[:6]), long[:40]) for short, long in pairs)
+    alike |= column.nunique() > 2 and None not in map(number, column.dropna())  # a dose for each group
     return alike or named(str(column.name), _SYNONYM) or any(named(each, CONTROL) for each in column.dropna())
 
 

@@ -26,6 +26,7 @@ from .design import Design
 from .lists import Listing, listing_of
 from .settings import Settings
 
+_COMPARED_SHARE = 0.1  # of the largest weight; a group that a contrast leaves out has next to none
 _COMPARED = ["penalised", "storey", "smoother", "bootstrap", "lfdr", "convex", "mosig", "multinomial"]
 
 
@@ -201,8 +202,11 @@ class Study:
         """The untested rows that one group lacks, and that most samples of another have."""
         if self.seen is None or not self.design:
             return np.zeros(len(self.p), bool)
-        often = self.seen > np.maximum(np.bincount(self.design.model.groups) / 2, 1)
-        return (often.any(axis=1) & (self.seen == 0).any(axis=1)).to_numpy() & np.isnan(self.standard.p)
+        groups, tested = self.design.model.groups, self.data.fits.basis[:, -self.data.tests.df_tested :]
+        weights = np.bincount(groups, np.abs(tested).sum(axis=1))
+        seen = self.seen.loc[:, weights > _COMPARED_SHARE * weights.max()]
+        often = (self.seen > np.maximum(np.bincount(groups) / 2, 1))[seen.columns]
+        return (often.any(axis=1) & (seen == 0).any(axis=1)).to_numpy() & np.isnan(self.standard.p)
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from .._base import Bools, Floats
 from .._base.threads import borrowed_threads
-from .model import orthonormal
+from .model import gram_schmidt
 
 MANY_ROWS = 30_000  # enough to pay for threads
+_CELLS_AT_ONCE = 2**21  # of the bases for rows with missing cells
 _CELLS_IN_CACHE = 2**16
 _ROUNDING = 1e-26  # a sum of squares this small beside the row's own is rounding error
 
@@ -51,20 +51,21 @@ def solve(values: Floats, null: Floats, tested: Floats, to_effects: np.ndarray) 
     effects, means = coordinates[:, first:] @ to_effects, coordinates @ basis.mean(axis=0)
     unscaled = np.tile(np.linalg.norm(to_effects, axis=0), (m, 1))
 
-    seen = np.isfinite(values[incomplete])
-    incomplete, seen = incomplete[some := seen.any(axis=1)], seen[some]  # a filter can empty most rows
-    for members in pd.Series(incomplete).groupby([row.tobytes() for row in seen]).indices.values():
-        same, keep = incomplete[members], seen[members[0]]
-        y, (own_null, own_tested) = values[np.ix_(same, keep)], orthonormal(null[keep], tested[keep])
-        own = np.hstack([own_null, own_tested])
-        left = y - y @ own @ own.T
-        residuals[np.ix_(same, keep)], rss[same] = left, np.sum(left**2, axis=1)
-        df[same], means[same] = keep.sum() - own.shape[1], y.mean(axis=1)
-        coordinates[same, :first] = y @ np.linalg.pinv(null[keep]).T
-        if own_tested.shape[1] == tested.shape[1]:
-            coordinates[same, first:] = y @ own_tested
-            turn = np.linalg.solve(tested[keep].T @ own_tested, to_effects)
-            effects[same], unscaled[same] = coordinates[same, first:] @ turn, np.linalg.norm(turn, axis=0)
+    incomplete = incomplete[np.isfinite(values[incomplete]).any(axis=1)]  # a filter can empty most rows
+    for rows in filter(len, np.array_split(incomplete, 1 + len(incomplete) * basis.size // _CELLS_AT_ONCE)):
+        y = np.where(seen := np.isfinite(values[rows]), values[rows], 0)[:, None]
+        patterns, which = np.unique(seen, axis=0, return_inverse=True)
+        own, which = gram_schmidt(masked := patterns[:, None] * basis.T), which.ravel()
+        used, along = own.any(axis=2), y @ own[which].mT
+        residuals[rows] = (y - along @ own[which])[:, 0]
+        rss[rows], means[rows] = np.sum(residuals[rows] ** 2, axis=1), y.sum(axis=(1, 2)) / seen.sum(axis=1)
+        df[rows] = seen.sum(axis=1) - used.sum(axis=1)[which]
+        coordinates[rows, :first] = (y @ np.linalg.pinv(masked[:, :first])[which])[:, 0]
+        whole = used[which, first:].all(axis=1)  # rows whose samples can give every effect
+        rows, along = rows[whole], along[whole, :, first:]
+        turn = np.linalg.solve(tested.T @ own[which[whole], first:].mT, to_effects)
+        coordinates[rows, first:], effects[rows] = along[:, 0], (along @ turn)[:, 0]
+        unscaled[rows] = np.linalg.norm(turn, axis=1)
 
     rounding = _ROUNDING * np.nansum(coordinates**2, axis=1)
     rss[(rss <= rounding) | (df == 0)] = 0

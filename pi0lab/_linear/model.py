@@ -74,17 +74,18 @@ def like_labels(name: Hashable, values: Floats) -> list[Finding]:
 
 
 def orthonormal(null: Floats, tested: Floats) -> tuple[Floats, Floats]:
-    """Orthonormal bases of the null model and of what `tested` adds to it.
+    """Orthonormal bases of the null model and of what `tested` adds to it. Redundant columns are dropped."""
+    first, second = np.hsplit(gram_schmidt(np.hstack([null, tested]).T[None])[0].T, [null.shape[1]])
+    return first[:, first.any(axis=0)], second[:, second.any(axis=0)]
 
-    Redundant columns are dropped. Each basis vector points along the column it came from.
-    """
-    basis, sizes = np.empty((len(tested), 0)), []
-    for block in np.split(np.hstack([null, tested]).T, [null.shape[1]]):
-        for column in block:
-            rest = column - basis @ (basis.T @ column)
-            rest -= basis @ (basis.T @ rest)
-            length = np.linalg.norm(rest)
-            if length > 1e-8 * np.linalg.norm(column):
-                basis = np.column_stack([basis, rest / length])
-        sizes.append(basis.shape[1])
-    return basis[:, : sizes[0]], basis[:, sizes[0] :]
+
+def gram_schmidt(stack: Floats) -> Floats:
+    """Each set of rows made orthonormal in turn. Each points along the row it came from; a redundant one is 0."""
+    bases = np.zeros(stack.shape)
+    for i in range(stack.shape[1]):
+        rest, earlier = stack[:, i : i + 1], bases[:, :i]
+        for _ in range(2):  # the second pass removes the first's rounding
+            rest = rest - rest @ earlier.mT @ earlier
+        length, before = (np.linalg.norm(each, axis=1) for each in (rest[:, 0], stack[:, i]))
+        bases[:, i] = rest[:, 0] / np.where(length > 1e-8 * before, length, np.inf)[:, None]
+    return bases

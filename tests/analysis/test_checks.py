@@ -167,7 +167,11 @@ def test_points_that_part_thousands_are_refused(counts, logs, tmp_path):
 def test_totals_of_htseq_are_not_genes(counts, name):
     table = pd.concat([counts, counts.sum().to_frame(name).T]).rename_axis("id").reset_index()
     assert (
-        analyse(table.assign(symbol=[f"S{i}" for i in range(M + 1)]), SHEET, id="symbol" if name[0] == "_" else "id")
+        analyse(
+            table.assign(symbol=[f"S{i}" for i in range(M + 1)]),
+            SHEET,
+            id="symbol" if name[0] == "_" else "id",
+        )
         .table["pvalue"]
         .isna()
         .iloc[-1]

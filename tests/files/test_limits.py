@@ -38,7 +38,8 @@ def test_repeats_in_an_ods_file_are_counted(tmp_path, across):
 def test_a_far_cell_in_an_xlsx_file_is_seen_without_its_dimension(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as book:
         book.writestr(
-            "xl/worksheets/sheet1.xml", '<row r="1"><c r="XFD1"/></row><row r="900000"><c r="A900000"/></row>'
+            "xl/worksheets/sheet1.xml",
+            '<row><c r="XFD1"><v>1</v></c></row><row><c r="A900000"><v>1</v></c></row>',
         )
     with pytest.raises(InputError, match="limit of 50,000,000 cells"):
         read_pvalues(tmp_path / "a.xlsx")
