@@ -33,6 +33,7 @@ _MATHJAX = metadata.distribution("sphinx-mathjax-offline").locate_file(
 html_theme = "sphinx_book_theme"
 html_static_path = ["static", f"{_MATHJAX}/{mathjax_path}"]
 html_css_files = ["book.css"]
+html_js_files = ["book.js"]
 html_context = {"default_mode": "light"}  # as the figures are
 html_theme_options = {
     "home_page_in_toc": True,
@@ -41,4 +42,3 @@ html_theme_options = {
     "use_fullscreen_button": False,
 }
 html_copy_source = html_show_copyright = False
-html_show_search_summary = False  # a browser will not let a page on disk read another

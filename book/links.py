@@ -1,5 +1,9 @@
-"""A Sphinx extension that links each citation to the bibliography, and each term's first use to the glossary."""
+"""A Sphinx extension that links each citation to the bibliography, and each term's first use to the glossary.
 
+It also gathers the passages to which a search links.
+"""
+
+import json
 import re
 from dataclasses import dataclass
 from functools import cache
@@ -13,7 +17,7 @@ from sphinx.util import logging
 from .works import WORKS, cited_as
 
 _GLOSSARY = "docs/glossary"
-_LEFT_ALONE = {_GLOSSARY, "bibliography", "api"}
+_LEFT_ALONE = {_GLOSSARY, "docs/notation", "bibliography", "api"}
 _OTHER_SENSE = {  # pages that use a term's word in its everyday sense
     "08_spira_ceo": "power",
     "docs/reports": "batch",
@@ -85,5 +89,47 @@ def _link(app: Sphinx, tree: nodes.document, page: str) -> None:
     visit(tree)
 
 
+def _passage(section: nodes.section) -> dict[str, str]:
+    """A section's own words, without those of its subsections, formulas, notebook cells or solutions."""
+
+    def words(node: nodes.Node) -> str:
+        if not isinstance(node, nodes.Element):
+            return node.astext()
+        if isinstance(node, nodes.math | nodes.math_block):
+            return "…" if "\\" in node.astext() else node.astext()
+        if isinstance(node, nodes.section | nodes.raw | nodes.comment) or "cell" in node["classes"]:
+            return ""
+        return ("" if isinstance(node, nodes.TextElement) else " ").join(map(words, node.children))
+
+    shown, in_solution = [], False
+    for child in section.children:
+        if isinstance(child, nodes.raw):
+            in_solution = 'class="solution"' in child.astext()
+        elif not in_solution:
+            shown.append(words(child))
+    heading, *body = shown
+    return {"anchor": section["ids"][0], "heading": heading, "text": " ".join(" ".join(body).split())}
+
+
+def _write_passages(app: Sphinx, error: Exception | None) -> None:
+    """As a script, for static/search.js: a browser will not let a page on disk read another."""
+    if error is None:
+        passages = {
+            page: [_passage(section) for section in app.env.get_doctree(page).findall(nodes.section)]
+            for page in sorted(app.env.found_docs)
+        }
+        Path(app.outdir, "_static/passages.js").write_text(
+            f"const PASSAGES = {json.dumps(passages)};", "utf-8"
+        )
+
+
+def _add_search(app: Sphinx, page: str, *_: object) -> None:
+    if page == "search":
+        app.add_js_file("passages.js")
+        app.add_js_file("search.js", defer="defer")  # so that it runs after Sphinx's own
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("html-page-context", _add_search)
+    app.connect("build-finished", _write_passages)
     app.connect("doctree-resolved", _link)

@@ -19,7 +19,7 @@ from nbformat.v4 import new_markdown_cell
 
 import pi0lab
 
-from .notebooks import find, tagged
+from .notebooks import FOLD, find, tagged
 from .works import bibliography
 
 _HERE = Path(__file__).parent
@@ -73,11 +73,18 @@ def _example(folder: Path) -> Path:
     return page
 
 
+def _without_folds(path: Path) -> NotebookNode:
+    """The notebook without the headings that hide its solutions in JupyterLab."""
+    notebook: NotebookNode = nbformat.read(path, as_version=4)
+    notebook.cells = [cell for cell in notebook.cells if not tagged(cell, FOLD)]
+    return notebook
+
+
 def _latest(source: Path, copy: Path) -> tuple[NotebookNode, bool]:
     """The executed copy and True if it is of today's source; or else the source and False."""
-    stored = nbformat.read(source, as_version=4)
+    stored = _without_folds(source)
     if copy.exists():
-        fresh = nbformat.read(copy, as_version=4)
+        fresh = _without_folds(copy)
         if [cell.source for cell in fresh.cells] == [cell.source for cell in stored.cells]:
             return fresh, True
     return stored, False

@@ -1,6 +1,6 @@
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from book import notebooks
 
@@ -25,6 +25,23 @@ def test_a_failing_cell_is_reported_and_the_rest_run(tmp_path, capsys):
         cells = nbformat.read(home / "replications/good.ipynb", as_version=4).cells
         assert [cell.source for cell in cells] == ["full = False", "print(full)"]
         assert cells[1].outputs[0].text == "True\n"
+
+
+def test_saving_folds_the_solutions_once(tmp_path):
+    path = tmp_path / "lesson.ipynb"
+    write(path)
+    lesson = nbformat.read(path, as_version=4)
+    for question in ("**1.** Why?", "**2.** How?"):
+        lesson.cells += [new_markdown_cell(question), new_code_cell("1", metadata={"tags": ["solution"]})]
+    lesson.cells.append(new_code_cell("# checks"))
+    nbformat.write(lesson, path)
+
+    assert notebooks.run(tmp_path, [], tmp_path / "build", save=True) == 0
+    saved = nbformat.read(path, as_version=4)
+    headings = [cell.source.removeprefix("### ") for cell in saved.cells if notebooks.tagged(cell, "fold")]
+    assert headings == ["Solution 1", "Exercise 2", "Solution 2", "After the exercises"]
+    notebooks.fold(saved)
+    assert saved == nbformat.read(path, as_version=4)
 
 
 def test_names(tmp_path):
