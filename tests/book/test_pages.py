@@ -10,7 +10,8 @@ from book import pages
 from tests.browser import new_page
 
 ROOT = Path(__file__).parents[2]
-PHONE = 375
+PHONE, LAPTOP = 375, 1280
+LESSONS = [path.stem for path in ROOT.glob("notebooks/*.ipynb") if path.stem != "report"]
 
 
 def check_links(out):
@@ -31,7 +32,41 @@ def check_links(out):
     assert lesson.select("details.solution:not([open]) .cell") and lesson.select("details.hide:not([open])")
     assert "ipywidgets.interact" not in lesson.text
     assert all(figure.img["alt"] and figure.figcaption for figure in lesson.select("article figure"))
+    assert not lesson.find(id="solution-1")
+    for place in ("article table", ".bd-sidebar-primary"):
+        listed = {link["href"] for link in soups[out / "index.html"].select(f"{place} a[href]")}
+        assert {f"{name}.html" for name in LESSONS} <= listed
     assert soups[out / "api.html"].find(id="pi0lab.true_discoveries")
+
+
+def check_a_lesson(page, out):
+    page.goto((out / "01_theory.html").as_uri())
+    page.locator("article figure img").first.click()
+    enlarged = page.locator("dialog.enlarged img")
+    assert enlarged.bounding_box()["width"] > 2 * PHONE
+    page.get_by_role("button", name="Close", exact=True).click()
+    enlarged.wait_for(state="detached")
+    page.set_viewport_size({"width": LAPTOP, "height": 800})
+    spills = page.locator(".cell_input pre").evaluate_all(
+        "all => all.map(e => e.scrollWidth - e.clientWidth)"
+    )
+    assert max(spills) == 0
+
+
+def check_search(page, out):
+    def search(words):
+        page.goto(f"{(out / 'search.html').as_uri()}?q={words}")
+        page.locator("#search-results .search-summary", has_text="found").wait_for()
+        links = page.locator("#search-results li > a").all()
+        return [link.get_attribute("href").partition(".html")[0] for link in links]
+
+    assert {"docs/glossary", "01_theory"} <= set(search("q-value"))
+    assert search("nosuchword") == search("(*[") == []
+    found = search("DESeq2")
+    assert "docs/inputs" in found[:2] and found[-1] == "bibliography"
+    assert page.locator("#search-results li:has(.highlighted)").count() == len(found)
+    page.locator("#search-results li > a").first.click()
+    page.locator("article .highlighted:visible").first.wait_for()
 
 
 def check_in_a_browser(out):
@@ -39,7 +74,8 @@ def check_in_a_browser(out):
         requests, errors = [], []
         page.on("request", lambda request: requests.append(request.url))
         page.on("pageerror", lambda error: errors.append(error))
-        names = ["index.html", "api.html", "[0-9]*.html", "replications/*.html", "docs/*.html"]
+        names = ["index.html", "api.html", "replications/*.html", "docs/*.html"]
+        names += [f"{name}.html" for name in LESSONS]
         for path in (path for name in names for path in sorted(out.glob(name))):
             page.goto(path.as_uri())
             if formulas := page.locator("article .math").count():
@@ -47,9 +83,8 @@ def check_in_a_browser(out):
                 assert page.locator("article .math mjx-container > svg").count() == formulas, path.name
                 assert page.locator("[data-mjx-error], mjx-container [fill=red]").count() == 0, path.name
             assert page.evaluate("document.documentElement.scrollWidth") <= PHONE, path.name
-        page.goto(f"{(out / 'search.html').as_uri()}?q=q-value")
-        page.locator("#search-results a[href*='glossary']").first.wait_for()
-        page.locator("#search-results a[href*='01_theory']").first.wait_for()
+        check_a_lesson(page, out)
+        check_search(page, out)
         assert [url for url in requests if not url.startswith(("file:", "data:"))] == errors == []
 
 
