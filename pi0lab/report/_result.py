@@ -72,6 +72,11 @@ class Analysis:
         """The methods paragraph."""
         return say("methods", self._study)
 
+    @property
+    def details(self) -> str:
+        """A second paragraph of methods, for a supplement."""
+        return say("details", self._study)
+
     def report(self, folder: FilePath, *, force: bool = False) -> Path:
         """Write the folder that `pi0lab report` would, and return its page. Data from memory are saved in it."""
         from ._running.run import make_report
