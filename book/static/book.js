@@ -1,4 +1,4 @@
-// A click or Enter enlarges a figure, and any click or Escape closes it.
+// A click or Enter enlarges a figure, and any click or Escape closes it. Words that were searched for are marked.
 "use strict";
 
 function enlarge(figure) {
@@ -14,6 +14,9 @@ function enlarge(figure) {
 }
 
 document.addEventListener("DOMContentLoaded", () => {
+  // Sphinx takes any page with its search script for the search page, and this theme puts that on all of them.
+  if (!document.getElementById("search-results")) SphinxHighlight.highlightSearchWords();
+
   for (const figure of document.querySelectorAll(".bd-article img")) {
     figure.tabIndex = 0;
     figure.addEventListener("click", () => enlarge(figure));
