@@ -3,7 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Each public name is imported on first use, so that a command loads only the libraries that it needs.
 _HOMES = {

@@ -26,7 +26,7 @@ def packed(study: Study) -> str:
     rows = study.best(_MOST_ROWS)
     untested = np.flatnonzero(np.isnan(main.p))
     rows = np.append(rows, untested[np.argsort(~study.one_group_only[untested], kind="stable")])[:_MOST_ROWS]
-    lists = [name for name in table.columns if table[name].dtype == bool and name not in study.others]
+    lists = table.filter(regex="^([a-z]+_)?significant$|^one_group_only$").select_dtypes(bool)
     data: Named = {
         "total": len(table),
         "top": study.given.top,
