@@ -66,7 +66,7 @@ def test_both_lists_are_given_and_a_broad_response_is_not_called_false():
     standard, robust = (analyse(data.matrix, data.samples[["group"]], robust=each) for each in (False, True))
     assert robust.table["qvalue"].equals(standard.table["robust_qvalue"].rename("qvalue"))
     assert robust.table["standard_significant"].sum() == standard.table["significant"].sum() > 2000
-    assert "does not make them false" in repr(standard) and "At least 2," in repr(standard).splitlines()[1]
+    assert "does not make them false" in repr(standard) and "At least 2," in repr(standard).splitlines()[2]
 
 
 def test_offsets_do_not_move_the_default(rng):
