@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base import Floats
+from .._base.types import Floats, Ints
 
 USUAL_LEVEL = 0.05  # the FDR that findings and the default estimate are judged at
 
@@ -21,7 +21,7 @@ def adjusted(p: Floats, method: str = "bh", pi0: float = 1.0, total: int | None 
     m = total or p.size
     if method == "bonferroni":
         return np.minimum(p * max(m * pi0, 1), 1)
-    values = p[order := np.argsort(p)]
+    order, values = _sorted_with_order(p)
     if method == "holm":
         values *= np.minimum(np.arange(m, m - p.size, -1), max(m * pi0, 1))
         np.maximum.accumulate(values, out=values)
@@ -34,3 +34,22 @@ def adjusted(p: Floats, method: str = "bh", pi0: float = 1.0, total: int | None 
     result = np.empty(p.size)
     result[order] = np.minimum(values, 1, out=values)
     return result
+
+
+def _sorted_with_order(p: Floats) -> tuple[Ints, Floats]:
+    """As argsort, but several times faster: each position rides in the last bits of its value, in a plain sort."""
+    low_bits = (1 << p.size.bit_length()) - 1
+    keys = (p + 0.0).view(np.int64)  # adding 0 copies, and turns -0.0 into 0.0
+    keys &= ~low_bits
+    keys |= np.arange(p.size)
+    keys.sort()
+    order = keys & low_bits
+    values = p[order]
+    # Values that differ only in those bits may be out of order. They are few, and are sorted again.
+    if np.any(values[1:] < values[:-1]):
+        keys |= low_bits
+        shared = keys[1:] == keys[:-1]
+        again = np.flatnonzero(np.append(shared, False) | np.append(False, shared))
+        mended = again[np.argsort(values[again])]
+        order[again], values[again] = order[mended], values[mended]
+    return order, values
