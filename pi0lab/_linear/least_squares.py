@@ -56,7 +56,7 @@ def solve(values: Floats, null: Floats, tested: Floats, to_effects: np.ndarray) 
         y = np.where(seen := np.isfinite(values[rows]), values[rows], 0)[:, None]
         patterns, which = np.unique(seen, axis=0, return_inverse=True)
         own, which = gram_schmidt(masked := patterns[:, None] * basis.T), which.ravel()
-        used, along = own.any(axis=2), y @ own[which].mT
+        used, along = np.count_nonzero(own, axis=2) > 0, y @ own[which].mT
         residuals[rows] = (y - along @ own[which])[:, 0]
         rss[rows], means[rows] = np.sum(residuals[rows] ** 2, axis=1), y.sum(axis=(1, 2)) / seen.sum(axis=1)
         df[rows] = seen.sum(axis=1) - used.sum(axis=1)[which]

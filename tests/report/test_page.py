@@ -21,7 +21,9 @@ def result(rng):
     values[50, ::2] = np.nan
     matrix = pd.DataFrame(values).rename(index="g{}".format, columns="<i>s{}".format)
     names = [*NASTY, *(f"GENE{i}" for i in range(2, 300))]
-    return pi0lab.analyse(matrix.assign(symbol=names, significant="mine"), sheet.set_axis(matrix.columns), pair="donor")
+    return pi0lab.analyse(
+        matrix.assign(symbol=names, significant="mine"), sheet.set_axis(matrix.columns), pair="donor"
+    )
 
 
 def opened(page, path):
